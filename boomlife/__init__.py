@@ -1,0 +1,1 @@
+"""The application: campaign file, pipeline, report and command line."""

@@ -1,0 +1,1 @@
+"""The campaign file: one sprayer, its gauges, runs and duty."""

@@ -1,0 +1,54 @@
+"""The command line. A command's module is imported only when that command runs."""
+
+import importlib
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import typer
+
+from boomlife.version import __version__
+
+BAD_INPUT = 2
+
+
+def _commands() -> dict[str, str]:
+    modules = sorted((Path(__file__).parent / "commands").glob("*.py"))
+    sources = {path.stem.replace("_", "-"): path.read_text(encoding="utf-8") for path in modules}
+    return {name: text.splitlines()[0].strip('"') for name, text in sources.items() if "def command(" in text}
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"boomlife {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: bool = typer.Option(False, "--version", callback=_print_version, help="Show the version."),
+) -> None:
+    """From a sprayer's strain-gauge logger to the remaining life of its boom."""
+
+
+def _build_app(chosen: str | None) -> typer.Typer:
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app.callback()(_root)
+    for name, summary in _commands().items():
+        if name == chosen:
+            app.command(name)(importlib.import_module(f"boomlife.commands.{name.replace('-', '_')}").command)
+        else:
+            app.command(name, help=summary)(lambda: None)
+    return app
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run one command and exit: 0 on success, 2 on bad input."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    chosen = next((argument for argument in arguments if not argument.startswith("-")), None)
+    try:
+        _build_app(chosen)(arguments, prog_name="boomlife")
+    except (ValueError, OSError) as error:
+        from boomlife.terminal import tell
+
+        tell(f"error: {error}", "red")
+        sys.exit(BAD_INPUT)

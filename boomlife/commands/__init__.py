@@ -1,0 +1,1 @@
+"""One module for each command. Internal: the command line is the public interface."""

@@ -1,0 +1,22 @@
+"""The application's error for bad input."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from daq.findings import DaqError
+
+
+class InputError(DaqError):
+    """InputError(file or option, cause, cure): ends a command with exit status 2."""
+
+
+@contextmanager
+def blaming(source: str | Path) -> Iterator[None]:
+    """Name the file in errors from the libraries, which see only arrays."""
+    try:
+        yield
+    except DaqError:
+        raise
+    except ValueError as error:
+        raise ValueError(f"{source}: {error}") from error

@@ -1,0 +1,34 @@
+"""The report's languages. English text is the key to its translation."""
+
+import functools
+import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from importlib import resources
+from typing import Literal
+
+Language = Literal["en", "uk"]
+
+_current: ContextVar[Language] = ContextVar("language", default="en")
+
+
+@contextmanager
+def speaking(language: Language) -> Iterator[None]:
+    token = _current.set(language)
+    try:
+        yield
+    finally:
+        _current.reset(token)
+
+
+@functools.cache
+def catalogue(language: Language) -> dict[str, dict[str, str]]:
+    return tomllib.loads((resources.files("boomlife") / "locales" / f"{language}.toml").read_text("utf-8"))
+
+
+def tr(text: str, /, **values: object) -> str:
+    """Translate a literal, then fill in its {placeholders}."""
+    language = _current.get()
+    template = text if language == "en" else catalogue(language)["text"].get(text, text)
+    return template.format(**values) if values else template

@@ -1,0 +1,1 @@
+"""One report model, rendered as HTML, PDF, JSON and CSV."""

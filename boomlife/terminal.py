@@ -1,0 +1,92 @@
+"""Everything a command prints. Users' text is shown as text, never as markup or escape codes."""
+
+import math
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from rich.console import Console
+from rich.text import Text
+
+from boomlife.export import json_text
+from boomlife.findings import Finding, gather
+
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_COLOURS = {"critical": "bold red", "warning": "yellow", "note": "dim"}
+_PIPED_WIDTH = 200
+
+
+def safe_text(text: object, style: str = "") -> Text:
+    return Text(_CONTROL_CHARACTERS.sub("?", str(text)), style=style)
+
+
+def say(text: object = "", style: str = "") -> None:
+    """A line of the result, on standard output."""
+    Console(soft_wrap=True).print(safe_text(text, style))
+
+
+def tell(text: object, style: str = "") -> None:
+    """A message, on standard error."""
+    Console(stderr=True, soft_wrap=True).print(safe_text(text, style))
+
+
+def cell_text(value: object) -> str:
+    if not isinstance(value, float):
+        return "-" if value is None else str(value)
+    if math.isinf(value):
+        return "unlimited"
+    return "-" if math.isnan(value) else f"{value:.0f}" if 1e5 <= abs(value) < 1e9 else f"{value:.6g}"
+
+
+def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], title: str | None = None) -> None:
+    from rich import box
+    from rich.table import Table
+
+    if title:
+        say(title, "bold")
+    rows = list(rows)
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False)
+    for column, name in enumerate(header):
+        numeric = any(isinstance(row[column], int | float) for row in rows)
+        table.add_column(safe_text(name), justify="right" if numeric else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*(safe_text(cell_text(value)) for value in row))
+    Console(width=None if sys.stdout.isatty() else _PIPED_WIDTH).print(table)
+
+
+def show_findings(findings: Iterable[Finding]) -> None:
+    for finding in findings:
+        place = f" [{finding.channel}]" if finding.channel else ""
+        time = "" if finding.start_s is None else f" at {finding.start_s:.6g} s"
+        tell(
+            f"{finding.severity}: {finding.kind}{place}{time}: {finding.message}", _COLOURS[finding.severity]
+        )
+
+
+def finish(
+    result: Mapping[str, Any], findings: Iterable[Any], as_json: bool, show: Callable[[], None]
+) -> None:
+    """End a command: one JSON document or whatever `show` prints, then the findings on standard error."""
+    gathered = gather(findings)
+    if as_json:
+        sys.stdout.write(json_text({**result, "findings": gathered}))
+    else:
+        show()
+    show_findings(gathered)
+
+
+@contextmanager
+def progress_bar(description: str) -> Iterator[Callable[[float], None]]:
+    """Yield a function that takes the share done. The bar appears only on a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda share: None
+        return
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+
+    label = TextColumn("{task.description}", markup=False)
+    columns = (label, BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(safe_text(description).plain, total=1.0)
+        yield lambda share: bar.update(task, completed=share)

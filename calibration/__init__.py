@@ -1,0 +1,1 @@
+"""Readings to physical units, with their uncertainty."""

@@ -1,0 +1,1 @@
+"""Bytes to samples: recordings on disk and instruments on a serial port."""

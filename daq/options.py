@@ -1,0 +1,37 @@
+"""What a user can tell a reader that the file does not."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+Word = Literal["u16le", "u16be", "s16le", "s16be"]
+TimeUnit = Literal["s", "ms", "us", "ns", "min", "h"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """None means "work it out from the file"."""
+
+    rate_hz: float | None = None
+    # Legacy dumps.
+    channel_count: int | None = None
+    word: Word | None = None
+    header_bytes: int | None = None
+    join: bool = False
+    # Text and spreadsheets.
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: Literal[".", ","] | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+    time_column: str | None = None  # a name, a number from 1, or "none"
+    time_unit: TimeUnit | None = None
+    invalid_value: float | None = None
+    table: str | None = None  # a sheet, a further table or a run in a folder: its name, or a number from 1
+
+    def __post_init__(self) -> None:
+        if self.rate_hz is not None and not (math.isfinite(self.rate_hz) and self.rate_hz > 0):
+            raise ValueError(f"the sample rate is {self.rate_hz} Hz. Give a rate above zero.")
+        if self.channel_count is not None and self.channel_count < 1:
+            raise ValueError(f"the channel count is {self.channel_count}. Give 1 or more.")
+        if self.header_bytes is not None and self.header_bytes < 0:
+            raise ValueError(f"the header size is {self.header_bytes} bytes. Give 0 or more.")

@@ -1,0 +1,1 @@
+"""Signals to summaries: quality checks, cleaning, rainflow, spectra and statistics."""
