@@ -6,6 +6,7 @@ from typing import Literal
 
 Word = Literal["u16le", "u16be", "s16le", "s16be"]
 TimeUnit = Literal["s", "ms", "us", "ns", "min", "h"]
+SECONDS_PER = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,3 +36,9 @@ class ReadOptions:
             raise ValueError(f"the channel count is {self.channel_count}. Give 1 or more.")
         if self.header_bytes is not None and self.header_bytes < 0:
             raise ValueError(f"the header size is {self.header_bytes} bytes. Give 0 or more.")
+        if self.decimal not in (None, ".", ","):
+            raise ValueError(f"the decimal mark is {self.decimal!r}. Give '.' or ','.")
+        if self.date_order not in (None, "dmy", "mdy"):
+            raise ValueError(f"the date order is {self.date_order!r}. Give 'dmy' or 'mdy'.")
+        if self.time_unit not in (None, *SECONDS_PER):
+            raise ValueError(f"the time unit is {self.time_unit!r}. Give one of {', '.join(SECONDS_PER)}.")

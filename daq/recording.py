@@ -1,16 +1,19 @@
 """A recording: channels, and a stream of blocks of their raw samples."""
 
-import difflib
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
+from daq.clock import Clock, UnitTrust, overridden_rate
 from daq.findings import DaqError, Finding
+from daq.naming import find_name, listing, unique_names
+from daq.options import ReadOptions
 from daq.timing import Timing
 
 if TYPE_CHECKING:
@@ -58,6 +61,7 @@ class Recording(ABC):
     """An opened file. It holds no handle, and `blocks` can be run again and again.
 
     `findings`, `timing` and the rates in `channels` are final once `blocks` has run to its end.
+    A format passes the rates that its header states, and the user's `options`, whose rate then wins.
     """
 
     def __init__(
@@ -68,15 +72,25 @@ class Recording(ABC):
         findings: Sequence[Finding] = (),
         markers: Sequence[Marker] = (),
         metadata: Mapping[str, str] | None = None,
+        *,
+        options: ReadOptions | None = None,
     ) -> None:
         self.path = path
         self.format = format
-        self.channels = tuple(channels)
         self.markers = tuple(markers)
         self.metadata = dict(metadata or {})
+        self.forced_rate_hz = options.rate_hz if options else None
+        self._stated_rates_hz = [channel.rate_hz for channel in channels]
+        names = unique_names([channel.name for channel in channels])
+        self.channels = tuple(
+            replace(channel, name=name, rate_hz=self.forced_rate_hz or channel.rate_hz)
+            for channel, name in zip(channels, names, strict=True)
+        )
+        self._unit_trust: UnitTrust = "certain" if options and options.time_unit else "labelled"
         self._opening_findings = tuple(findings)
         self._reading_findings: list[Finding] = []
         self._timings: dict[int, Timing] = {}
+        self._time_findings: dict[int, list[Finding]] = {}
 
     @abstractmethod
     def _read_blocks(self, indices: Sequence[int]) -> Iterator[Block]:
@@ -84,36 +98,34 @@ class Recording(ABC):
 
     @property
     def findings(self) -> tuple[Finding, ...]:
-        return (*self._opening_findings, *self._reading_findings)
+        return (*self._opening_findings, *self._reading_findings, *self._merged_time_findings())
 
     def index_of(self, channel: str | int | None = None) -> int:
         """The index of a channel given by name or by number from 1; None if there is only one."""
         names = [each.name for each in self.channels]
-        listing = ", ".join(f"{number} {name!r}" for number, name in enumerate(names[:40], 1))
-        if channel is None:
-            if len(names) == 1:
-                return 0
-            raise DaqError(self.path, f"it has {len(names)} channels", f"Pick one with --channel: {listing}")
-        if channel in names:
-            return names.index(str(channel))
-        if str(channel).isdecimal() and 1 <= int(channel) <= len(names):
-            return int(channel) - 1
-        close = difflib.get_close_matches(str(channel), names, n=1)
-        hint = f"Did you mean {close[0]!r}? " if close else ""
-        raise DaqError(self.path, f"there is no channel {channel!r}", f"{hint}Its channels are {listing}")
+        if channel is not None:
+            return find_name(self.path, "channel", channel, names, [each.unit for each in self.channels])
+        if len(names) == 1:
+            return 0
+        raise DaqError(
+            self.path, f"it has {len(names)} channels", f"Pick one with --channel: {listing(names)}"
+        )
 
     def blocks(self, indices: Sequence[int] | None = None) -> Iterator[Block]:
-        """Stream the channels at these indices (default: all) in bounded memory."""
-        indices = range(len(self.channels)) if indices is None else indices
+        """Stream the channels at these indices (default: all) in bounded memory, checking their time."""
         self._reading_findings = []
-        samples = dict.fromkeys(indices, 0)
+        samples = dict.fromkeys(range(len(self.channels)) if indices is None else indices, 0)
+        clocks: dict[int, Clock] = {}
         for block in self._read_blocks(list(samples)):
             for index, raw in block.raw.items():
                 samples[index] += len(raw)
-            yield block
+            yield replace(block, times_s=self._tick(clocks, block)) if block.times_s else block
+        results = _finish(clocks)
         for index, count in samples.items():
-            rate_hz = self.channels[index].rate_hz
-            self._timings[index] = Timing(count, rate_hz, count / rate_hz if rate_hz else None)
+            self._timings[index], self._time_findings[index] = results.get(index) or self._unstamped(
+                index, count
+            )
+        self._set_rates({index: self._timings[index].rate_hz for index in samples})
 
     def timing(self, index: int) -> Timing:
         """The channel's time axis; reads the channel if that has not been done."""
@@ -128,8 +140,75 @@ class Recording(ABC):
         parts = [block.raw[index] for block in self.blocks([index]) if index in block.raw]
         return self.channels[index].to_values(np.concatenate(parts or [np.empty(0)]))
 
-    def to_frame(self) -> "pd.DataFrame":
-        """All channels in their units."""
-        import pandas as pd
+    def to_frame(self, channels: Sequence[str | int] | None = None) -> "pd.DataFrame":
+        """The channels (default: all) in their units, which are in `frame.attrs["units"]`.
 
-        return pd.DataFrame({each.name: pd.Series(self.read(each.name)) for each in self.channels})
+        The index is `time_s` since the first sample, or `sample` when the rate is unknown. Nothing is
+        resampled: with different rates, a channel is NaN in the rows where it has no sample.
+        """
+        from daq.frames import read_frame
+
+        if channels is None:
+            return read_frame(self, range(len(self.channels)))
+        return read_frame(
+            self, [self.index_of(each) for each in ([channels] if isinstance(channels, str) else channels)]
+        )
+
+    def _estimate_rates(self, first_block: Block) -> None:
+        """Set provisional rates from the first stamps, for those who need one before the pass."""
+        clocks: dict[int, Clock] = {}
+        self._tick(clocks, first_block)
+        self._set_rates({index: timing.rate_hz for index, (timing, _) in _finish(clocks).items()})
+
+    def _new_clock(self, index: int) -> Clock:
+        return Clock(self._stated_rates_hz[index], self.forced_rate_hz, self._unit_trust)
+
+    def _tick(self, clocks: dict[int, Clock], block: Block) -> dict[int, NDArray[np.float64]]:
+        """Channels share a clock for as long as they arrive with the very same array of stamps."""
+        groups: dict[tuple[object, ...], list[int]] = {}
+        for index, stamps in block.times_s.items():
+            history = id(clocks[index]) if index in clocks else repr(self._new_clock(index))
+            groups.setdefault((history, id(stamps)), []).append(index)
+        times_s = {}
+        for group in groups.values():
+            clock = clocks.get(group[0]) or self._new_clock(group[0])
+            if sum(each is clock for each in clocks.values()) > len(group):
+                clock = copy.deepcopy(clock)
+            clocks.update(dict.fromkeys(group, clock))
+            if (seconds := clock.add(block.times_s[group[0]])) is not None:
+                times_s.update(dict.fromkeys(group, seconds))
+        return times_s
+
+    def _unstamped(self, index: int, samples: int) -> tuple[Timing, list[Finding]]:
+        rate_hz, stated_hz = self.channels[index].rate_hz, self._stated_rates_hz[index]
+        timing = Timing(samples, rate_hz, samples / rate_hz if rate_hz else None)
+        if self.forced_rate_hz and stated_hz:
+            return timing, overridden_rate(self.forced_rate_hz, stated_hz, "the file states")
+        return timing, []
+
+    def _set_rates(self, rates_hz: Mapping[int, float | None]) -> None:
+        self.channels = tuple(
+            replace(channel, rate_hz=rates_hz.get(index, channel.rate_hz))
+            for index, channel in enumerate(self.channels)
+        )
+
+    def _merged_time_findings(self) -> Iterator[Finding]:
+        """Each once, naming its channels unless it holds for all that were read."""
+        affected: dict[Finding, list[str]] = {}
+        for index, findings in self._time_findings.items():
+            for finding in findings:
+                affected.setdefault(finding, []).append(self.channels[index].name)
+        for finding, names in affected.items():
+            if len(names) == len(self._time_findings):
+                yield finding
+            elif len(names) == 1:
+                yield replace(finding, channel=names[0])
+            else:
+                more = f" and {len(names) - 6} more" if len(names) > 6 else ""
+                yield replace(finding, message=f"{', '.join(names[:6])}{more}: {finding.message}")
+
+
+def _finish(clocks: Mapping[int, Clock]) -> dict[int, tuple[Timing, list[Finding]]]:
+    distinct = {id(clock): clock for clock in clocks.values()}
+    results = {key: clock.finish() for key, clock in distinct.items()}
+    return {index: results[id(clock)] for index, clock in clocks.items()}

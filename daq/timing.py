@@ -13,7 +13,7 @@ class Timing:
     samples: int
     rate_hz: float | None
     duration_s: float | None  # time covered by samples; gaps do not count
-    even: bool = True
+    even: bool = True  # False with jitter, a gap or a jump back
     breaks: tuple[tuple[int, float], ...] = ()  # (sample index, its time in s) where the record resumes
 
     def seconds(self, indices: ArrayLike) -> NDArray[np.float64]:

@@ -1,0 +1,124 @@
+"""Sort the steps of a stretch of time stamps into sampling, gaps, wraps and jumps."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+JITTER_LIMIT = 0.02  # standard deviation of the step, as a share of its mean
+# Binary counters of seconds down to nanoseconds, and clocks without days, hours or minutes.
+_WRAP_PERIODS_S = (
+    *(2.0**bits * tick_s for bits in (16, 24, 31, 32) for tick_s in (1.0, 1e-3, 1e-6, 1e-9)),
+    *(86400.0, 43200.0, 3600.0, 60.0),
+)
+
+
+@dataclass(frozen=True)
+class Steps:
+    """The step before each sample. `regular` ones are the sampling itself."""
+
+    seconds: Floats
+    regular: Mask
+    gaps: Mask
+    jumps_back: Mask
+    wraps: Mask
+    strays: int  # single stamps out of line with both neighbours
+    only_rounded: bool  # the regular steps differ by no more than the stamps' rounding explains
+
+
+def sort_steps(seconds: Floats, repeats_before: int) -> Steps:
+    """`repeats_before` counts the steps of zero that came just before these. NaN steps are in no class."""
+    none = np.zeros(len(seconds), dtype=bool)
+    if not repeats_before and 0 < seconds.max() <= seconds.min() * (1 + JITTER_LIMIT):
+        return Steps(seconds, ~none, none, none, none, 0, only_rounded=False)
+    seconds = seconds.copy()
+    forward = seconds > 0
+    if not forward.any():
+        return Steps(seconds, seconds == 0, none, seconds < 0, none, 0, only_rounded=True)
+    usual = float(np.median(seconds[forward]))
+    wraps = _unwrap(seconds, usual)
+    strays = _bridge_strays(seconds, usual)
+    gaps = _gaps(seconds, repeats_before)
+    regular = (seconds >= 0) & ~gaps
+    return Steps(seconds, regular, gaps, seconds < 0, wraps, strays, _only_rounded(seconds[regular]))
+
+
+def _unwrap(seconds: Floats, usual: float) -> Mask:
+    wraps = np.zeros(len(seconds), dtype=bool)
+    back = np.flatnonzero(seconds < -20 * usual)
+    for period in _WRAP_PERIODS_S:
+        implied = seconds[back] + period
+        found = back[(implied >= 0) & (implied <= 5 * usual) & ~wraps[back]]
+        seconds[found] += period
+        wraps[found] = True
+    return wraps
+
+
+def _bridge_strays(seconds: Floats, usual: float) -> int:
+    """A garbled stamp would otherwise pass for a gap and a jump back."""
+    pairs = seconds[:-1] + seconds[1:]
+    strays = np.flatnonzero(
+        (np.minimum(seconds[:-1], seconds[1:]) < 0) & (abs(pairs - 2 * usual) < usual / 2)
+    )
+    seconds[strays] = seconds[strays + 1] = pairs[strays] / 2
+    return len(strays)
+
+
+def _gaps(seconds: Floats, repeats_before: int) -> Mask:
+    gaps = np.zeros(len(seconds), dtype=bool)
+    moves = np.flatnonzero(seconds != 0)
+    # Coarse stamps repeat, and the step that follows then stands for all the samples that shared one.
+    samples = np.diff(moves, prepend=-1 - repeats_before)
+    forward = seconds[moves] > 0
+    moves, samples = moves[forward], samples[forward]
+    if not len(moves):
+        return gaps
+    steps = seconds[moves]
+    coarse = samples.mean() > 1.1
+    per_sample = steps / (np.maximum(samples, np.median(samples)) if coarse else 1)
+    usual = np.quantile(per_sample, 0.5, method="lower")
+    scatter = 1.48 * np.quantile(abs(per_sample - usual), 0.5, method="lower")
+    long = per_sample > usual + max(6 * scatter, usual * (1.5 if coarse else 0.5))
+    if coarse:
+        long &= steps > 1.5 * np.median(steps)
+    if _is_the_sampling(steps, long, usual):
+        long &= steps > 3 * np.median(steps[long])
+    gaps[moves[long]] = True
+    return gaps
+
+
+def _is_the_sampling(steps: Floats, long: Mask, usual: float) -> bool:
+    """Long steps are no gaps if they are common, end bursts of stamps, or come from rounding."""
+    if long.sum() <= 3:
+        return False
+    bursts = long.mean() > 0.005 and steps[long].sum() > 0.9 * steps.sum()
+    spacing = np.diff(np.flatnonzero(long))
+    rounding = np.median(steps[long]) < 2.01 * usual and np.mean(abs(spacing - np.median(spacing)) <= 1) > 0.9
+    return bool(long.mean() > 0.1 or bursts or rounding)
+
+
+def _only_rounded(steps: Floats) -> bool:
+    """Rounded stamps of even samples stay within one unit of their last digit from a straight line."""
+    if len(steps) < 8:
+        return False
+    # A fixed number of significant digits makes the later stamps coarser.
+    resolution = max(_resolution(steps), _resolution(steps[-len(steps) // 8 :]), _repeated_resolution(steps))
+    times = np.cumsum(steps)
+    index = np.arange(len(times)) - (len(times) - 1) / 2
+    off_line = times - index * (np.sum(index * times) / np.sum(index * index))
+    return bool(np.ptp(off_line) <= 1.3 * resolution)
+
+
+def _resolution(steps: Floats) -> float:
+    differences = np.diff(np.sort(steps))
+    differences = differences[differences > 2e-3 * steps.mean()]
+    return float(differences.min()) if 0 < len(differences) <= 3 else 0.0
+
+
+def _repeated_resolution(steps: Floats) -> float:
+    """The last tick of stamps that end up repeating."""
+    ticks = steps[steps > 0]
+    return float(ticks[-1]) if len(ticks) and np.mean(steps[-16:] == 0) > 0.4 else 0.0
