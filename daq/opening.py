@@ -2,27 +2,86 @@
 
 import importlib
 import importlib.util
+import os
+import stat
 from pathlib import Path
 from typing import Any
 
 from daq.findings import DaqError
+from daq.formats import legacy
 from daq.options import ReadOptions
 from daq.recording import Recording
 
 HEAD_BYTES = 65536
-# Formats with a signature come first. The legacy dump has none, so it is tried last.
-_FORMATS = ("capture", "xlsx", "text", "legacy")
+# Formats with a signature come first. The legacy dump has none, so it takes what is left.
+_FORMATS = ("capture", "parquet", "tdms", "mdf", "catman", "rpc3", "uff", "imc", "ide", "mat", "wav", "xlsx")
+
+_UNPACK = "Unpack it and give the recording inside"
+_EXPORT = "Export the recording as CSV, Parquet or MAT"
+_WRONG_FILE = "Give the file that the logger wrote"
+_FOREIGN = (
+    (b"%PDF-", "a PDF document", _WRONG_FILE),
+    (b"\x89PNG", "a PNG picture", _WRONG_FILE),
+    (b"\xff\xd8\xff\xe0", "a JPEG picture", _WRONG_FILE),
+    (b"\xff\xd8\xff\xe1", "a JPEG picture", _WRONG_FILE),
+    (b"\x7fELF", "a program", _WRONG_FILE),
+    (b"MZ\x90\x00", "a program", _WRONG_FILE),
+    (b"PK\x03\x04", "a ZIP archive", _UNPACK),
+    (b"\x1f\x8b\x08", "a gzip archive", _UNPACK),
+    (b"7z\xbc\xaf", "a 7-Zip archive", _UNPACK),
+    (b"Rar!\x1a", "a RAR archive", _UNPACK),
+    (b"\xfd7zXZ", "an xz archive", _UNPACK),
+    (b"\x28\xb5\x2f\xfd", "a zstd archive", _UNPACK),
+    (b"\x89HDF", "an HDF5 file", _EXPORT),
+    (b"\x93NUMPY", "a NumPy array", _EXPORT),
+    (b"ARROW1\x00", "an Arrow file", _EXPORT),
+    (b"SQLite format 3\x00", "an SQLite database", _EXPORT),
+    (b"\xd0\xcf\x11\xe0", "an old Office document", "Save it as .xlsx or CSV"),
+    (b"TDSh", "the index of a TDMS file", "Give the .tdms file beside it"),
+)
+
+
+def read_head(path: Path) -> bytes:
+    """The first bytes of an ordinary file that has some; a clear error for anything else."""
+    try:
+        # Opening a pipe or a port could wait for ever, so look first.
+        if not stat.S_ISREG(path.stat().st_mode):
+            raise DaqError(
+                path,
+                "it is a folder" if path.is_dir() else "it is a device or a pipe, not a file",
+                "Give the name of a file; record from a port with boomlife capture",
+            )
+        with path.open("rb") as file:
+            head = file.read(HEAD_BYTES)
+    except (FileNotFoundError, NotADirectoryError) as error:
+        raise DaqError(path, "there is no such file", "Check the name and the folder") from error
+    except OSError as error:
+        cure = "Check its permissions, and close any program that is holding it"
+        raise DaqError(path, f"it cannot be read ({error.strerror})", cure) from error
+    if not head:
+        raise DaqError(path, "it is empty", "Copy it from the logger again")
+    return head
 
 
 def open_recording(path: str | Path, **options: Any) -> Recording:
     """Open a recording in any supported format. The keywords are the fields of `ReadOptions`."""
     path = Path(path)
     read_options = ReadOptions(**options)
-    with path.open("rb") as file:
-        head = file.read(HEAD_BYTES)
+    if os.path.isdir(path):  # noqa: PTH112  (Path.is_dir raises where access is denied)
+        return legacy.open_folder(path, read_options)
+    head = read_head(path)
     for name in _FORMATS:
         if importlib.util.find_spec(f"daq.formats.{name}"):
             module = importlib.import_module(f"daq.formats.{name}")
             if module.matches(head):
                 return module.open_file(path, read_options)
-    raise DaqError(path, "the format is not one that boomlife reads", "Export the recording as CSV")
+    said_to_be_dump = read_options.word is not None or read_options.header_bytes is not None
+    if not said_to_be_dump:
+        for signature, what, cure in _FOREIGN:
+            if head.startswith(signature):
+                raise DaqError(path, f"it is {what}, which is no format that boomlife reads", cure)
+        if importlib.util.find_spec("daq.formats.text"):
+            text = importlib.import_module("daq.formats.text")
+            if text.matches(head):
+                return text.open_file(path, read_options)
+    return legacy.open_file(path, read_options)
