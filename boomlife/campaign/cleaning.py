@@ -1,0 +1,38 @@
+"""The `cleaning` table of a campaign file."""
+
+from typing import Any, Self
+
+from pydantic import field_validator, model_validator
+
+from boomlife.campaign.section import Section
+from processing.cleaning import Cleaning
+
+
+class CleaningSettings(Section):
+    """The fields of `Cleaning`. They act on calibrated values."""
+
+    windows_s: tuple[tuple[float, float], ...] = ()
+    despike: bool = False
+    spike_threshold: float = Cleaning.spike_threshold
+    spike_samples: int = Cleaning.spike_samples
+    drift_s: float | None = None
+    notch_hz: float | None = None
+    notch_harmonics: int = Cleaning.notch_harmonics
+    highpass_hz: float | None = None
+    lowpass_hz: float | None = None
+    filter_order: int = Cleaning.filter_order
+    resample_hz: float | None = None
+
+    @field_validator("windows_s", mode="before")
+    @classmethod
+    def _accept_one_window(cls, value: Any) -> Any:
+        is_one_pair = isinstance(value, list | tuple) and value and isinstance(value[0], int | float)
+        return [value] if is_one_pair else value
+
+    @model_validator(mode="after")
+    def _refuse_the_impossible(self) -> Self:
+        self.build()
+        return self
+
+    def build(self) -> Cleaning:
+        return Cleaning(**{name: getattr(self, name) for name in CleaningSettings.model_fields})

@@ -1,0 +1,78 @@
+"""Remove a slow trend and hold the signal at the static level it had at the start."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from processing.cleaning.overlap import OverlappedStage, Samples, require_margin
+from processing.findings import Finding, ProcessingError
+
+_BUCKETS = 32  # in one fitting window; the line is fitted to their means
+_MIN_SPREAD_BUCKETS = 1.5  # data bunched more closely than this cannot show a slope
+
+
+def _bucket_means(samples: Samples, size: int) -> tuple[Samples, Samples, Samples]:
+    """Each bucket's number of valid samples, their mean, and their mean place in it from 0 to 1."""
+    buckets = np.pad(samples, (0, -len(samples) % size), constant_values=np.nan).reshape(-1, size)
+    valid = ~np.isnan(buckets)
+    counts = valid.sum(axis=1).astype(np.float64)
+    divisor = np.maximum(counts, 1)
+    return (
+        counts,
+        np.nansum(buckets, axis=1) / divisor,
+        (valid * np.arange(size)).sum(axis=1) / size / divisor,
+    )
+
+
+def _trend(samples: Samples, size: int) -> Samples:
+    """Hann-weighted local straight lines, which follow a steady drift exactly right up to the ends."""
+    half = _BUCKETS // 2
+    # A row for each bucket edge, holding the buckets around it.
+    counts, means, places = (
+        sliding_window_view(np.pad(each, half), _BUCKETS) for each in _bucket_means(samples, size)
+    )
+    offsets = np.arange(-half, half)
+    weights = counts * np.cos(np.pi * (offsets + 0.5) / _BUCKETS) ** 2
+    weights /= np.maximum(weights.sum(axis=1, keepdims=True), np.finfo(float).tiny)
+    times = offsets + places
+    centre, level = (weights * times).sum(axis=1), (weights * means).sum(axis=1)
+    spread = (weights * (times - centre[:, None]) ** 2).sum(axis=1)
+    covariance = (weights * (times - centre[:, None]) * (means - level[:, None])).sum(axis=1)
+    slope = np.divide(covariance, spread, out=np.zeros(len(spread)), where=spread > _MIN_SPREAD_BUCKETS**2)
+    return np.interp(np.arange(len(samples)) / size, np.arange(len(level)), level - slope * centre)
+
+
+class DriftStage(OverlappedStage):
+    def __init__(self, window_s: float, rate_hz: float) -> None:
+        require_margin(window_s * rate_hz / 2, "half the drift window", "Give a shorter window")
+        if window_s * rate_hz < _BUCKETS:
+            raise ProcessingError(
+                f"a drift window of {window_s:g} s holds fewer than {_BUCKETS} samples. "
+                f"Give at least {_BUCKETS / rate_hz:g} s, and many times the slowest real cycle."
+            )
+        self._window_s = window_s
+        self._bucket = round(window_s * rate_hz / _BUCKETS)
+        super().__init__((_BUCKETS // 2 + 1) * self._bucket, self._bucket)
+        self._static: float | None = None
+        self._largest = 0.0
+
+    def _transform(self, samples: Samples, wanted: slice) -> Samples:
+        valid = ~np.isnan(samples[wanted])
+        if not valid.any():
+            return samples[wanted]
+        trend = _trend(samples, self._bucket)[wanted]
+        if self._static is None:
+            self._static = float(trend[valid.argmax()])
+        drift = trend - self._static
+        self._largest = max(self._largest, float(np.abs(drift[valid]).max()))
+        return samples[wanted] - drift
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        if self._static is None:
+            return ()
+        message = (
+            f"Drift of up to {self._largest:.4g} was removed, keeping the static level of {self._static:.4g} "
+            f"from the start. Real load changes slower than {self._window_s:g} s go with it; if there were "
+            "any, the life comes out too long."
+        )
+        return (Finding("drift_removed", message, "note"),)
