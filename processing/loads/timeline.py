@@ -1,0 +1,199 @@
+"""What eats the life: where in a record its damage is done."""
+
+import bisect
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from processing.checks import require_positive
+from processing.cycles import Cycles
+from processing.findings import Finding, ProcessingError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_EVENTS = 1000
+_WHOLE = 0.995  # a smaller shortfall is within the grouping of a long record's total
+
+
+@dataclass(frozen=True)
+class Span:
+    """A named part of a record, from `start_s` up to but not including `end_s`."""
+
+    name: str
+    start_s: float
+    end_s: float
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.start_s < self.end_s:
+            raise ProcessingError(
+                f"the span {self.name!r} runs from {self.start_s:g} to {self.end_s:g} s. "
+                "Give a start of 0 or more, and a later end."
+            )
+
+
+@dataclass(frozen=True)
+class SpanShare:
+    """All the spans of one name. Both shares are of the whole record, from 0 to 1."""
+
+    name: str
+    duration_s: float
+    time_share: float
+    damage: float
+    share: float
+
+
+@dataclass(frozen=True)
+class Event:
+    """A short burst of damage. `time_s` is its most damaging reversal."""
+
+    time_s: float
+    start_s: float
+    end_s: float
+    damage: float
+    share: float
+    max_range: float
+
+
+def spans_between(markers: Iterable[tuple[str, float]], end_s: float) -> tuple[Span, ...]:
+    """From each (name, time) to the next later marker, and from the last to the end.
+
+    >>> spans_between([("turn", 50.0), ("spraying", 0.0)], 60.0)[1]
+    Span(name='turn', start_s=50.0, end_s=60.0)
+    """
+    inside = sorted((max(time_s, 0.0), name) for name, time_s in markers if time_s < end_s)
+    edges = [*(time_s for time_s, _ in inside), end_s]
+    return tuple(Span(name, time_s, edges[bisect.bisect_right(edges, time_s)]) for time_s, name in inside)
+
+
+@dataclass(frozen=True, eq=False)
+class DamageTimeline:
+    """Reversals in order of time, each with half the damage of its cycle, and that cycle's range."""
+
+    time_s: NDArray[np.float64]
+    damage: NDArray[np.float64]
+    range: NDArray[np.float64]
+    total_damage: float
+    duration_s: float
+
+    def _share(self, damage: float) -> float:
+        return damage / self.total_damage if self.total_damage else 0.0
+
+    @property
+    def located_share(self) -> float:
+        """The share of the total damage whose time is known."""
+        return self._share(float(self.damage.sum())) if self.total_damage else 1.0
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        if self.located_share >= _WHOLE:
+            return ()
+        message = (
+            f"Only the largest cycles keep their times; they do {self.located_share * 100:.1f} % of the "
+            "damage. The shares of events and spans are lower bounds. The life counts every cycle."
+        )
+        return (Finding("damage_partly_located", message, "note"),)
+
+    def _running(self) -> NDArray[np.float64]:
+        return np.concatenate([[0.0], np.cumsum(self.damage)])
+
+    def cumulative(self, times_s: ArrayLike) -> NDArray[np.float64]:
+        """The share of the total damage done up to and including each time."""
+        done = self._running()[np.searchsorted(self.time_s, np.asarray(times_s), side="right")]
+        return done / (self.total_damage or 1.0)
+
+    def worst_events(self, count: int = 10, *, event_s: float = 2.0) -> tuple[Event, ...]:
+        """The most damaging stretches of at most `event_s`, worst first. They do not overlap."""
+        require_positive("the length of an event", event_s)
+        if count not in range(MAX_EVENTS + 1):
+            raise ProcessingError(f"{count} events were asked for. Give 0 to {MAX_EVENTS}.")
+        stops = np.searchsorted(self.time_s, self.time_s + event_s, side="right")
+        running = self._running()
+        bursts = running[stops] - running[:-1]  # damage of the event that starts at each reversal
+        events: list[Event] = []
+        while len(events) < count and bursts.max(initial=0.0) > 0:
+            first = int(bursts.argmax())
+            events.append(self._event(slice(first, stops[first])))
+            bursts[first : stops[first]] = 0.0
+            reaching = np.flatnonzero((stops[:first] > first) & (bursts[:first] > 0))
+            stops[reaching] = first
+            bursts[reaching] = running[first] - running[reaching]
+        return tuple(events)
+
+    def _event(self, part: slice) -> Event:
+        times_s, damage = self.time_s[part], float(self.damage[part].sum())
+        return Event(
+            time_s=float(times_s[self.damage[part].argmax()]),
+            start_s=float(times_s[0]),
+            end_s=float(times_s[-1]),
+            damage=damage,
+            share=self._share(damage),
+            max_range=float(self.range[part].max()),
+        )
+
+    def span_shares(self, spans: Iterable[Span]) -> tuple[SpanShare, ...]:
+        """A row for each name, in order of appearance. Overlapping spans of one name count once."""
+        by_name: dict[str, list[tuple[float, float]]] = {}
+        for span in spans:
+            by_name.setdefault(span.name, []).append((span.start_s, span.end_s))
+        running, shares = self._running(), []
+        for name, edges in by_name.items():
+            starts, ends = np.array(sorted(edges), dtype=np.float64).T
+            ends = np.maximum.accumulate(ends)
+            starts[1:] = np.maximum(starts[1:], ends[:-1])
+            before, after = (running[np.searchsorted(self.time_s, each)] for each in (starts, ends))
+            damage = float((after - before).sum())
+            duration_s = float(
+                (np.minimum(ends, self.duration_s) - np.minimum(starts, self.duration_s)).sum()
+            )
+            shares.append(
+                SpanShare(name, duration_s, duration_s / self.duration_s, damage, self._share(damage))
+            )
+        return tuple(shares)
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        columns = {"time_s": self.time_s, "range": self.range, "damage": self.damage}
+        return pd.DataFrame({**columns, "cumulative_share": self.cumulative(self.time_s)})
+
+
+def reversal_damage(cycles: Cycles, damage: ArrayLike) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+    """Sample indices of all first and then all second reversals, each with half its cycle's damage."""
+    damage = np.asarray(damage, dtype=np.float64)
+    if cycles.start_index is None or cycles.end_index is None:
+        raise ProcessingError("these cycles are a tally, without positions. Give cycles that have them.")
+    if damage.shape != (len(cycles),) or not (np.isfinite(damage) & (damage >= 0)).all():
+        raise ProcessingError("each row of cycles needs a finite damage of zero or more. Check the units.")
+    return np.concatenate([cycles.start_index, cycles.end_index]), np.tile(damage / 2, 2)
+
+
+def locate_damage(
+    cycles: Cycles,
+    damage: ArrayLike,
+    seconds: Callable[[NDArray[np.int64]], NDArray[np.float64]],
+    *,
+    duration_s: float,
+    total_damage: float | None = None,
+) -> DamageTimeline:
+    """Place the damage of each row of `cycles` in time; `seconds` turns sample indices into times.
+
+    A large cycle's peak and valley can lie minutes apart, so each gets half. `total_damage` is that of the
+    whole record, for when `cycles` holds only the largest.
+    """
+    require_positive("the duration", duration_s)
+    if total_damage is not None and not 0 <= total_damage < math.inf:
+        raise ProcessingError(f"the total damage is {total_damage:g}. Give a finite number, zero or more.")
+    indices, halves = reversal_damage(cycles, damage)
+    harmful = halves > 0
+    times_s = np.asarray(seconds(indices[harmful]), dtype=np.float64)
+    if np.isnan(times_s).any():
+        raise ProcessingError("the times of the cycles are unknown. Give the sample rate.")
+    order = np.argsort(times_s, kind="stable")
+    total = max(float(halves.sum()), total_damage or 0.0)
+    ranges = np.tile(cycles.range, 2)[harmful]
+    return DamageTimeline(times_s[order], halves[harmful][order], ranges[order], total, duration_s)
