@@ -1,5 +1,6 @@
 """Counted cycles: what rainflow counting gives and life calculation takes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -49,6 +50,17 @@ class Cycles:
     def scaled(self, scale: float, offset: float = 0.0) -> "Cycles":
         """The cycles of scale * (signal - offset)."""
         return replace(self, range=self.range * abs(scale), mean=(self.mean - offset) * scale)
+
+    def select(self, rows: NDArray | slice) -> "Cycles":
+        """Some of the rows, chosen as in NumPy."""
+        return Cycles(**{name: column[rows] for name, column in vars(self).items() if column is not None})
+
+    @staticmethod
+    def join(parts: Sequence["Cycles"]) -> "Cycles":
+        """The rows of one or more parts. Positions are kept if every part has them."""
+        columns = {name: [vars(part)[name] for part in parts] for name in vars(parts[0])}
+        shared = {name: each for name, each in columns.items() if all(part is not None for part in each)}
+        return Cycles(**{name: np.concatenate(each) for name, each in shared.items()})
 
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd

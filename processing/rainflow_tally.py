@@ -1,0 +1,93 @@
+"""Any number of cycles in bounded memory: a tally of all of them, and the largest with their positions."""
+
+import math
+
+import numpy as np
+
+from processing.cycles import Cycles
+from processing.rainflow_stream import empty_rows, first_rows
+
+MAX_SLOTS = 1 << 19
+LARGEST_CYCLES = 100_000
+_FIRST_SLOTS = 1 << 10
+_FULLEST = 0.7
+_FINEST_STEP = 2.0**-14  # of the median range
+
+
+class Tally:
+    """Equal cycles share a row. When the rows run out, so do cycles in one cell of the finest grid that fits.
+
+    A shared row stands at the centroid of its cycles, so the error in damage is of second order in `step`.
+    """
+
+    def __init__(self, step: float = 0.0) -> None:
+        self.step = step
+        self._clear(_FIRST_SLOTS)
+
+    def add(self, cycles: Cycles) -> None:
+        row = self._insert(cycles, 0)
+        while row < len(cycles):
+            self._make_room()
+            row = self._insert(cycles, row)
+
+    def cycles(self) -> Cycles:
+        """By range, then mean."""
+        held = self._held()
+        return held.select(np.lexsort((held.mean, held.range)))
+
+    def _held(self) -> Cycles:
+        used = np.flatnonzero(self._table[:, 2])
+        return Cycles(self._table[used, 0], self._table[used, 1], self._table[used, 2])
+
+    def _clear(self, slots: int) -> None:
+        self._table, self._free = np.zeros((slots, 3)), int(_FULLEST * slots)
+
+    def _insert(self, cycles: Cycles, row: int) -> int:
+        from processing.rainflow_tally_kernels import insert
+
+        self._free, row = insert(
+            self._table, self._free, self.step, cycles.range, cycles.mean, cycles.count, row
+        )
+        return row
+
+    def _make_room(self) -> None:
+        held, slots = self._held(), len(self._table)
+        if slots == MAX_SLOTS:
+            # Powers of two nest, so the outcome does not depend on when the grid was coarsened.
+            self.step = 2 * self.step or math.ldexp(_FINEST_STEP, math.frexp(np.median(held.range))[1])
+        self._clear(min(8 * slots, MAX_SLOTS))
+        self._insert(held, 0)
+
+
+class Largest:
+    """Every cycle whose range is above `floor`, which rises to keep their number within the limit."""
+
+    def __init__(self, floor: float = 0.0) -> None:
+        self.floor = floor
+        self._parts = [first_rows(empty_rows(0), 0)]
+        self._rows = 0
+
+    def add(self, cycles: Cycles) -> None:
+        chosen = np.flatnonzero(cycles.range > self.floor)
+        if len(chosen):
+            self._parts.append(cycles.select(chosen))
+            self._rows += len(chosen)
+        if self._rows > 1.5 * LARGEST_CYCLES or len(self._parts) > 1000:
+            self._prune()
+
+    def cycles(self) -> Cycles:
+        """In the order in which they start."""
+        self._prune()
+        return in_time_order(self._parts[0])
+
+    def _prune(self) -> None:
+        kept = Cycles.join(self._parts)
+        if len(kept) > LARGEST_CYCLES:
+            self.floor = float(np.partition(kept.range, -LARGEST_CYCLES - 1)[-LARGEST_CYCLES - 1])
+            kept = kept.select(np.flatnonzero(kept.range > self.floor))
+        self._parts, self._rows = [kept], len(kept)
+
+
+def in_time_order(cycles: Cycles) -> Cycles:
+    assert cycles.start_index is not None
+    return cycles.select(np.argsort(cycles.start_index, kind="stable"))

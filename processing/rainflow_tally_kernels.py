@@ -1,0 +1,58 @@
+"""The compiled hash table behind the tally of cycles."""
+
+import numpy as np
+from numpy import uint64, uintp
+from numpy.typing import NDArray
+
+from processing.compiling import kernel
+
+# A mean matters far less to damage than a range does, so its cells are this much wider.
+MEAN_STEPS = 16
+_MIX_RANGE, _MIX_MEAN = uint64(0x9E3779B97F4A7C15), uint64(0xD6E8FEB86659FD93)
+
+
+@kernel
+def insert(
+    table: NDArray, free: int, step: float, ranges: NDArray, means: NDArray, counts: NDArray, row: int
+) -> tuple:
+    """Add cycles from `row` on, until `free` new slots are used up. Return the slots left and the next row.
+
+    A slot holds range, mean and count. With a step, it holds the centroid of a grid cell, and since a
+    centroid never leaves its cell no key need be stored.
+    """
+    mask = uint64(len(table) - 1)
+    density = 1 / step if step else 0.0
+    while row < len(ranges):
+        size, mean, count = ranges[uintp(row)], means[uintp(row)], counts[uintp(row)]
+        cell = _cell(size, mean, density)
+        slot = _hash(cell) & mask
+        while table[slot, 2] and _cell(table[slot, 0], table[slot, 1], density) != cell:
+            slot = (slot + uint64(1)) & mask
+        if not table[slot, 2]:
+            if not free:
+                break
+            free -= 1
+            table[slot, 0], table[slot, 1] = size, mean
+        table[slot, 2] += count
+        if step:
+            weight = count / table[slot, 2]
+            table[slot, 0] += weight * (size - table[slot, 0])
+            table[slot, 1] += weight * (mean - table[slot, 1])
+        row += 1
+    return free, row
+
+
+@kernel
+def _cell(size: float, mean: float, density: float) -> tuple[float, float]:
+    # Adding zero turns -0.0, which has other bits, into 0.0.
+    if density:
+        return np.floor(size * density), np.floor(mean * density / MEAN_STEPS) + 0.0
+    return size, mean + 0.0
+
+
+@kernel
+def _hash(cell: tuple[float, float]) -> uint64:
+    half = uint64(32)
+    size, mean = np.float64(cell[0]).view(uint64), np.float64(cell[1]).view(uint64)
+    mixed = (size ^ size >> half) * _MIX_RANGE + (mean ^ mean >> half) * _MIX_MEAN
+    return (mixed ^ mixed >> half) * _MIX_RANGE >> half

@@ -1,0 +1,110 @@
+"""Extremes and moments of a signal, block by block."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from processing.blocks import as_samples, slices
+
+_SLICE_SAMPLES = 1 << 16
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """`samples` includes the invalid ones; the rest describe the valid ones, and are NaN without any.
+
+    `std` divides by n, so it is the rms about the mean. `kurtosis` is 3 for a Gaussian signal.
+    """
+
+    samples: int = 0
+    invalid: int = 0
+    min: float = math.nan
+    max: float = math.nan
+    mean: float = math.nan
+    std: float = math.nan
+    skewness: float = math.nan
+    kurtosis: float = math.nan
+
+    def scaled(self, scale: float, offset: float = 0.0) -> "Statistics":
+        """The statistics of scale * (signal - offset)."""
+        low, high = sorted(scale * (value - offset) for value in (self.min, self.max))
+        return replace(
+            self,
+            min=low,
+            max=high,
+            mean=scale * (self.mean - offset),
+            std=abs(scale) * self.std,
+            skewness=self.skewness if scale > 0 else -self.skewness,
+        )
+
+    def merge(self, following: "Statistics") -> "Statistics":
+        """The statistics of both signals together."""
+        samples, invalid = self.samples + following.samples, self.invalid + following.invalid
+        parts = [part for part in (self, following) if part.samples > part.invalid]
+        if len(parts) < 2:
+            return replace(parts[0] if parts else self, samples=samples, invalid=invalid)
+        low, high = min(self.min, following.min), max(self.max, following.max)
+        shares = [(part.samples - part.invalid) / (samples - invalid) for part in parts]
+        mean = self.mean + shares[1] * (following.mean - self.mean)
+        unit = high - low or 1.0
+        first, second = (part._moments_about(mean, unit) for part in parts)
+        moments = [shares[0] * a + shares[1] * b for a, b in zip(first, second, strict=True)]
+        return Statistics(samples, invalid, low, high, mean, *_shape(unit, *moments))
+
+    def _moments_about(self, centre: float, unit: float) -> tuple[float, float, float]:
+        shift, std = (self.mean - centre) / unit, self.std / unit
+        third, fourth = (self.skewness * std**3, self.kurtosis * std**4) if std else (0.0, 0.0)
+        return (
+            std**2 + shift**2,
+            third + 3 * std**2 * shift + shift**3,
+            fourth + 4 * third * shift + 6 * (std * shift) ** 2 + shift**4,
+        )
+
+
+class StatisticsAccumulator:
+    """NaN and infinity count as invalid.
+
+    >>> accumulator = StatisticsAccumulator()
+    >>> accumulator.add([1.0, float("nan")])
+    >>> accumulator.add([3.0])
+    >>> result = accumulator.result()
+    >>> result.samples, result.invalid, result.mean, result.std
+    (3, 1, 2.0, 1.0)
+    """
+
+    def __init__(self) -> None:
+        self._total = Statistics()
+
+    def add(self, block: ArrayLike) -> None:
+        for part in slices(as_samples(block), _SLICE_SAMPLES):
+            self._total = self._total.merge(_describe(part))
+
+    def result(self) -> Statistics:
+        return self._total
+
+
+def _describe(samples: NDArray) -> Statistics:
+    low, high = float(samples.min()), float(samples.max())
+    if not (math.isfinite(low) and math.isfinite(high)):
+        valid = samples[np.isfinite(samples)]
+        described = _describe(valid) if len(valid) else Statistics()
+        return replace(described, samples=len(samples), invalid=len(samples) - len(valid))
+    if low == high:
+        return Statistics(len(samples), 0, low, high, low, 0.0)
+    deviation = samples.astype(np.float64)
+    mean = float(deviation.mean())
+    deviation -= mean
+    deviation /= high - low  # fourth powers must neither overflow nor vanish
+    square = deviation * deviation
+    sums = (square.sum(), np.einsum("i,i", square, deviation), np.einsum("i,i", square, square))
+    moments = (float(total) / len(samples) for total in sums)
+    return Statistics(len(samples), 0, low, high, mean, *_shape(high - low, *moments))
+
+
+def _shape(unit: float, second: float, third: float, fourth: float) -> tuple[float, float, float]:
+    """Standard deviation, skewness and kurtosis from central moments measured in `unit`."""
+    if second == 0:
+        return 0.0, math.nan, math.nan
+    return unit * math.sqrt(second), third / second**1.5, fourth / second**2
