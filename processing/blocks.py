@@ -24,8 +24,3 @@ def as_samples(block: ArrayLike) -> NDArray:
 def slices(samples: NDArray, length: int) -> Iterator[NDArray]:
     """Consecutive views, so that scratch memory does not grow with the block."""
     return (samples[start : start + length] for start in range(0, len(samples), length))
-
-
-def check_rate(rate_hz: float | None) -> None:
-    if rate_hz is None or not 0 < rate_hz < np.inf:
-        raise ProcessingError(f"the sample rate is {rate_hz}. Give a rate in Hz, above zero.")

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from processing.checks import require_positive
 from processing.cycles import Cycles
 from processing.findings import ProcessingError
 
@@ -72,8 +73,7 @@ def range_mean_matrix(
 
 
 def _bin(values: NDArray, width: float, *, from_zero: bool) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
-    if not 0 < width < math.inf:
-        raise ProcessingError(f"the bin width is {width}. Give a width above zero.")
+    require_positive("the bin width", width)
     if not len(values):
         return np.empty(0, np.intp), np.array([0.0, width])
     numbers = np.ceil(values / width - _EDGE_TOLERANCE) - 1

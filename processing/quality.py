@@ -11,7 +11,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from processing.blocks import as_samples, check_rate, slices
+from processing.blocks import as_samples, slices
+from processing.checks import require_positive
 from processing.findings import Finding, ProcessingError, Severity
 from processing.quality_faults import FlatTops, Freezes, excursions, saturated
 from processing.quality_trends import MAINS_HZ, Survey, Tones
@@ -62,7 +63,7 @@ class QualityMonitor:
 
     def __init__(self, *, rate_hz: float | None, clip_limits: tuple[float, float] | None = None) -> None:
         if rate_hz is not None:
-            check_rate(rate_hz)
+            require_positive("the sample rate", rate_hz)
         if clip_limits is not None and not clip_limits[0] < clip_limits[1]:
             raise ProcessingError(f"the clipping limits are {clip_limits}. Give the lower one first.")
         self._checks = _Checks(rate_hz, clip_limits)
@@ -89,8 +90,7 @@ class QualityMonitor:
 
 def yield_findings(min_mpa: float, max_mpa: float, yield_mpa: float) -> tuple[Finding, ...]:
     """Stress beyond yield, in tension or compression. Include the static stress in the extremes."""
-    if not 0 < yield_mpa < math.inf:
-        raise ProcessingError(f"the yield strength is {yield_mpa} MPa. Give a strength above zero.")
+    require_positive("the yield strength", yield_mpa)
     peak_mpa = max(min_mpa, max_mpa, key=abs)
     if not abs(peak_mpa) > yield_mpa:
         return ()
@@ -104,10 +104,8 @@ def yield_findings(min_mpa: float, max_mpa: float, yield_mpa: float) -> tuple[Fi
 
 def short_record_findings(duration_s: float, season_hours: float = 550.0) -> tuple[Finding, ...]:
     """A record too short to hold the rare large cycles of a season."""
-    if not (0 < duration_s < math.inf and 0 < season_hours < math.inf):
-        raise ProcessingError(
-            f"a record of {duration_s} s in a season of {season_hours} h. Give both above zero."
-        )
+    require_positive("the record's duration", duration_s)
+    require_positive("the season's length", season_hours)
     if duration_s >= min(REPRESENTATIVE_S, 3600 * season_hours):
         return ()
     message = (

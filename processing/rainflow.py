@@ -17,8 +17,9 @@ from processing.rainflow_stream import (
     close_reversals,
     empty_rows,
     first_rows,
+    in_time_order,
 )
-from processing.rainflow_tally import Largest, Tally, in_time_order
+from processing.rainflow_tally import Largest, Tally
 
 
 def count_cycles(signal: ArrayLike, *, residue: ResidueRule = "half", gate: float = 0.0) -> Cycles:
@@ -44,7 +45,8 @@ def count_cycles(signal: ArrayLike, *, residue: ResidueRule = "half", gate: floa
 
 def gated(cycles: Cycles, gate: float) -> Cycles:
     """The cycles whose range is at least `gate`."""
-    return cycles.select(np.flatnonzero(cycles.range >= gate)) if gate else cycles
+    # A range of 0.3 - 0.1 is not below a gate of 0.2, and nor is one that was scaled and scaled back.
+    return cycles.select(np.flatnonzero(cycles.range >= gate * (1 - 1e-9))) if gate else cycles
 
 
 @dataclass(frozen=True, eq=False)

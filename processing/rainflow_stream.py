@@ -1,5 +1,6 @@
 """Rainflow counting as a stream: blocks in, closed cycles out, and the residue carried between them."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -83,6 +84,12 @@ class CycleStream:
         rows, filled = self.fill(samples, empty_rows(len(samples) // 2), 0)
         return first_rows(rows, filled)
 
+    def count(self, blocks: Iterable[ArrayLike], residue: ResidueRule) -> Iterator[Cycles]:
+        """All cycles of a signal in batches, the residue's last."""
+        yield from (in_time_order(self.add(block)) for block in blocks)
+        closed, rest = self.ending()
+        yield Cycles.join([closed, rest.cycles(residue)])
+
     def fill(self, samples: NDArray, rows: tuple, filled: int) -> tuple[tuple, int]:
         """Write cycles after the first `filled` rows, which are moved to larger arrays if need be."""
         from processing.rainflow_kernels import count_block
@@ -109,6 +116,11 @@ class CycleStream:
         if index >= 0:
             depth, filled = push(np.array([value]), np.array([index], np.int64), stack, depth, rows, filled)
         return first_rows(rows, filled), Residue(*(column[:depth] for column in stack))
+
+
+def in_time_order(cycles: Cycles) -> Cycles:
+    assert cycles.start_index is not None
+    return cycles.select(np.argsort(cycles.start_index, kind="stable"))
 
 
 def empty_rows(length: int) -> tuple:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from processing.cycles import Cycles
-from processing.rainflow_stream import empty_rows, first_rows
+from processing.rainflow_stream import empty_rows, first_rows, in_time_order
 
 MAX_SLOTS = 1 << 19
 LARGEST_CYCLES = 100_000
@@ -86,8 +86,3 @@ class Largest:
             self.floor = float(np.partition(kept.range, -LARGEST_CYCLES - 1)[-LARGEST_CYCLES - 1])
             kept = kept.select(np.flatnonzero(kept.range > self.floor))
         self._parts, self._rows = [kept], len(kept)
-
-
-def in_time_order(cycles: Cycles) -> Cycles:
-    assert cycles.start_index is not None
-    return cycles.select(np.argsort(cycles.start_index, kind="stable"))

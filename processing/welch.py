@@ -11,7 +11,8 @@ import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
-from processing.blocks import as_samples, check_rate, slices
+from processing.blocks import as_samples, slices
+from processing.checks import require_positive
 from processing.findings import Finding, ProcessingError
 
 if TYPE_CHECKING:
@@ -62,6 +63,16 @@ class Spectrum:
                 peaks.append(Peak(float((line + shift[rank]) * self.resolution_hz), float(density[line])))
         return tuple(peaks)
 
+    def coverage_findings(self, rms: float) -> tuple[Finding, ...]:
+        """Whether most of a signal with this rms is missing from the spectrum or too slow for its lines."""
+        if not self.segments or self.density[2:].sum() * self.resolution_hz >= rms**2 / 2:
+            return ()
+        message = (
+            f"Most of the signal is slower than {2 * self.resolution_hz:.3g} Hz, or lies at the very ends of "
+            "the record, so the peaks do not describe it. Use longer segments or a longer record."
+        )
+        return (Finding("spectrum_incomplete", message, "note"),)
+
     def scaled(self, scale: float, offset: float = 0.0) -> "Spectrum":
         """The spectrum of scale * (signal - offset)."""
         return replace(self, density=self.density * scale**2)
@@ -107,7 +118,7 @@ class WelchAccumulator:
     """
 
     def __init__(self, rate_hz: float, *, segment_samples: int = 8192) -> None:
-        check_rate(rate_hz)
+        require_positive("the sample rate", rate_hz)
         if not 2 <= segment_samples <= MAX_SEGMENT_SAMPLES:
             raise ProcessingError(
                 f"a segment has {segment_samples} samples. Give 2 to {MAX_SEGMENT_SAMPLES}."
@@ -159,7 +170,12 @@ class WelchAccumulator:
             "invalid were left out. The density may be too low; the life does not depend on it."
         )
         findings = (Finding("spectrum_gaps", message, "note"),) if gaps else ()
-        return Spectrum(np.arange(len(density)) * (self._rate_hz / len(window)), density, segments, findings)
+        return Spectrum(
+            np.arange(len(density), dtype=np.float64) * (self._rate_hz / len(window)),
+            density,
+            segments,
+            findings,
+        )
 
 
 def _summed_power(segments: NDArray, window: NDArray) -> NDArray[np.float64]:
