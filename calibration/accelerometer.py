@@ -1,0 +1,31 @@
+"""Accelerometers: from the data sheet's sensitivity, or by turning the sensor over in gravity."""
+
+from calibration.findings import CalibrationError, require_finite, require_positive
+from calibration.sensor import Calibration
+
+
+def accelerometer_from_sensitivity(
+    mv_per_g: float, *, mv_per_reading: float = 1.0, zero: float = 0.0
+) -> Calibration:
+    """`mv_per_reading` is the voltage at the sensor, before any amplifier, for one unit of reading.
+
+    >>> float(accelerometer_from_sensitivity(100, mv_per_reading=1000).apply(0.25))
+    2.5
+    """
+    require_positive(mv_per_g=mv_per_g, mv_per_reading=mv_per_reading)
+    return Calibration(scale=mv_per_reading / mv_per_g, unit="g", zero=zero, source=f"{mv_per_g:g} mV/g")
+
+
+def accelerometer_from_flip(up: float, down: float) -> Calibration:
+    """From the readings at rest with the sensing axis up (+1 g) and down (-1 g).
+
+    >>> accelerometer_from_flip(2460, 1640).apply([2050, 2460]).tolist()
+    [0.0, 1.0]
+    """
+    require_finite(up=up, down=down)
+    if up == down:
+        raise CalibrationError(
+            "the reading is the same both ways up. A piezoelectric sensor cannot feel steady gravity: "
+            "use its sensitivity in mV/g."
+        )
+    return Calibration(scale=2 / (up - down), unit="g", zero=(up + down) / 2, source="±1 g flip")

@@ -1,0 +1,116 @@
+"""Three-gauge rosettes: the plane stress they measure, and signed stresses that can be counted."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from calibration.findings import CalibrationError, require_finite
+from calibration.gauge_groups import side_by_side
+from calibration.least_squares import Floats
+from calibration.units import require_modulus, require_poisson
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Layout = Literal["0/45/90", "0/60/120"]
+
+
+@dataclass(frozen=True, eq=False)
+class PlaneStress:
+    """Stresses in MPa, sample by sample. x lies along gauge A, and angles run anticlockwise from it."""
+
+    x: Floats
+    y: Floats
+    shear: Floats
+    modulus_mpa: float
+    poisson: float
+
+    @property
+    def principal(self) -> tuple[Floats, Floats]:
+        """The greater and the lesser principal stress."""
+        centre, radius = (self.x + self.y) / 2, np.hypot((self.x - self.y) / 2, self.shear)
+        return centre + radius, centre - radius
+
+    @property
+    def principal_microstrain(self) -> tuple[Floats, Floats]:
+        first, second = self.principal
+        per_mpa = 1e6 / self.modulus_mpa
+        return (first - self.poisson * second) * per_mpa, (second - self.poisson * first) * per_mpa
+
+    @property
+    def angle_deg(self) -> Floats:
+        """The direction of the greater principal stress, from -90 to 90."""
+        return np.degrees(np.arctan2(2 * self.shear, self.x - self.y)) / 2
+
+    @property
+    def von_mises(self) -> Floats:
+        """It has no sign, so it halves a reversed range: never count it."""
+        return np.sqrt(self.x**2 - self.x * self.y + self.y**2 + 3 * self.shear**2)
+
+    @property
+    def signed_principal(self) -> Floats:
+        """The principal stress of larger size, with its sign. Near pure shear it jumps between the two."""
+        first, second = self.principal
+        return np.where(self.x + self.y >= 0, first, second)
+
+    @property
+    def signed_von_mises(self) -> Floats:
+        """Von Mises with the sign of `signed_principal`, and with the same jumps."""
+        return np.copysign(self.von_mises, self.signed_principal)
+
+    def normal(self, angle_deg: float) -> Floats:
+        """The direct stress along a fixed direction. It is linear in the gauges, and never jumps."""
+        along_x, along_y, from_shear = normal_factors(angle_deg)
+        return along_x * self.x + along_y * self.y + from_shear * self.shear
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        first, second = self.principal
+        stresses = {"x": self.x, "y": self.y, "shear": self.shear, "s1": first, "s2": second}
+        stresses |= {"von_mises": self.von_mises, "signed_principal": self.signed_principal}
+        columns = {f"{name}_mpa": values for name, values in stresses.items()} | {"angle_deg": self.angle_deg}
+        return pd.DataFrame({name: np.ravel(values) for name, values in columns.items()})
+
+
+def normal_factors(angle_deg: float) -> Floats:
+    """The shares of the x, y and shear stress in the direct stress along a direction."""
+    require_finite(angle_deg=angle_deg)
+    angle = np.radians(angle_deg)
+    return np.array([np.cos(angle) ** 2, np.sin(angle) ** 2, np.sin(2 * angle)])
+
+
+def rosette_stress(
+    a: ArrayLike,
+    b: ArrayLike,
+    c: ArrayLike,
+    *,
+    modulus_mpa: float,
+    layout: Layout = "0/45/90",
+    poisson: float = 0.3,
+) -> PlaneStress:
+    """The stress under gauges A, B and C, read in microstrain and laid anticlockwise.
+
+    >>> stress = rosette_stress(500, 300, -100, modulus_mpa=210_000)
+    >>> [round(float(value), 3) for value in (*stress.principal, stress.angle_deg)]
+    [111.083, 8.917, 9.217]
+    """
+    require_modulus(modulus_mpa)
+    require_poisson(poisson)
+    along_x, second, third = side_by_side(a, b, c)
+    if layout == "0/45/90":
+        along_y, shear = third, 2 * second - along_x - third
+    elif layout == "0/60/120":
+        along_y, shear = (2 * second + 2 * third - along_x) / 3, 2 * (second - third) / np.sqrt(3)
+    else:
+        raise CalibrationError(f"{layout!r} is no rosette layout. Use 0/45/90 or 0/60/120.")
+    stiffness = modulus_mpa / 1e6 / (1 - poisson**2)
+    return PlaneStress(
+        stiffness * (along_x + poisson * along_y),
+        stiffness * (along_y + poisson * along_x),
+        stiffness * (1 - poisson) / 2 * shear,
+        modulus_mpa,
+        poisson,
+    )

@@ -1,0 +1,219 @@
+"""A calibration: the rule that turns one channel's readings into physical values."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from numpy.polynomial import Polynomial
+from numpy.typing import ArrayLike
+
+from calibration import units
+from calibration.findings import CalibrationError, Finding, require_finite, require_positive
+from calibration.fit import Fit
+from calibration.least_squares import Floats
+
+Sense = Literal["tension", "compression"]
+
+_KNOTS = 2049
+# Noise carries readings a little past the end points, and that is no extrapolation worth a finding.
+_RANGE_MARGIN = 0.01
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Calibration:
+    """value = scale (reading - zero), in `unit`.
+
+    With `curvature` (a2, a3 ...) the left side is value + a2 value^2 + a3 value^3 ...; beyond `value_range`
+    that curve goes on along its tangent. `gain` is the amplifier gain at which `scale` holds.
+
+    >>> gauge = Calibration(scale=0.172, zero=2048, unit="MPa", gain=16)
+    >>> gauge.with_gain(32).apply([2048, 3048]).round(1).tolist()
+    [0.0, 86.0]
+    """
+
+    scale: float
+    unit: str
+    zero: float = 0.0
+    gain: float | None = None
+    curvature: tuple[float, ...] = ()
+    value_range: tuple[float, float] | None = None
+    relative_uncertainty: float | None = None  # standard uncertainty of the scale, as a share of it
+    source: str = ""
+    fit: Fit | None = None  # in the loads and readings of the table it came from
+    findings: tuple[Finding, ...] = ()
+
+    def __post_init__(self) -> None:
+        require_finite(scale=self.scale, zero=self.zero, relative_uncertainty=self.relative_uncertainty)
+        require_positive(gain=self.gain)
+        if not self.unit:
+            raise CalibrationError("the unit is empty. Give the unit of the values, such as MPa.")
+        if not self.scale:
+            raise CalibrationError("a scale of zero makes every value zero. Give the value of one reading.")
+        if (self.relative_uncertainty or 0) < 0:
+            raise CalibrationError("the uncertainty is negative. Give a share of the scale, such as 0.01.")
+        if self.value_range and not -np.inf < self.value_range[0] < self.value_range[1] < np.inf:
+            raise CalibrationError(f"the range {self.value_range} is empty. Give the lower end first.")
+        if self.curvature and not (self._curve.deriv()(self._knots) > 0).all():
+            raise CalibrationError(
+                "the curve turns back between zero and the furthest load, so one reading would mean two "
+                "values. Use a lower degree."
+            )
+
+    @classmethod
+    def from_fit(
+        cls,
+        fit: Fit,
+        *,
+        mpa_per_load: float | None = None,
+        loaded_in: Sense | None = None,
+        gain: float | None = None,
+        source: str = "",
+    ) -> "Calibration":
+        """Invert a fit. The result is in the fit's load unit, or in MPa if that is a stress or is converted.
+
+        Weights have no sign, so `loaded_in` says what they did to a gauge. It must be given when the readings
+        fall as the load rises, which means either compression or reversed wiring.
+        """
+        require_positive(mpa_per_load=mpa_per_load)
+        if mpa_per_load and units.mpa_per(fit.load_unit):
+            raise CalibrationError(f"the load is already a stress, in {fit.load_unit}. Do not convert it.")
+        per_load = mpa_per_load or units.mpa_per(fit.load_unit)
+        unit = units.STRESS_UNIT if per_load else fit.load_unit
+        if not unit:
+            raise CalibrationError(
+                "the unit of the load is unknown. Give it, or the MPa in one unit of load."
+            )
+        if fit.r_squared is None or not fit.coefficients[1]:
+            raise CalibrationError("the readings do not change with the load. Check the wiring and column.")
+        is_gauge = bool(per_load or units.microstrain_per(unit))
+        per_load = (per_load or 1.0) * _load_sign(fit, loaded_in, is_gauge)
+        zero, slope, *higher = (float(c) / per_load**power for power, c in enumerate(fit.coefficients))
+        ends = fit.load * per_load + 0.0
+        return cls(
+            scale=1 / slope,
+            unit=unit,
+            zero=zero,
+            gain=gain,
+            curvature=tuple(term / slope for term in higher),
+            value_range=(float(ends.min()), float(ends.max())),
+            relative_uncertainty=fit.relative_uncertainty,
+            source=source,
+            fit=fit,
+            findings=(*fit.findings, *(reversed_polarity(slope) if is_gauge else ())),
+        )
+
+    @property
+    def linear(self) -> tuple[float, float] | None:
+        """(scale, zero) of a straight line; None for a curve."""
+        return None if self.curvature else (self.scale, self.zero)
+
+    def apply(self, readings: ArrayLike) -> Floats:
+        """The values of these readings. NaN stays NaN."""
+        straight = (np.asarray(readings, dtype=np.float64) - self.zero) * self.scale
+        if not self.curvature:
+            return straight
+        curve, slope, knots = self._curve, self._curve.deriv(), self._knots
+        values = np.interp(straight, curve(knots), knots)
+        # Newton steps from a close guess. From an end of the range, a step follows the tangent.
+        for _ in range(2):
+            inside = np.clip(values, knots[0], knots[-1])
+            values = inside + (straight - curve(inside)) / slope(inside)
+        return values
+
+    def with_zero(self, reading: float) -> "Calibration":
+        """The same sensitivity, with this reading as the unloaded one."""
+        return replace(self, zero=float(reading))
+
+    def with_gain(self, gain: float) -> "Calibration":
+        """The calibration at another amplifier gain. The zero stays, so measure it again."""
+        require_positive(gain=gain)
+        if self.gain is None:
+            raise CalibrationError("the gain during calibration is unknown. Give it before changing it.")
+        return replace(self, scale=self.scale * self.gain / gain, gain=gain)
+
+    def as_stress(self, *, modulus_mpa: float | None = None) -> "Calibration":
+        """The calibration in MPa, from any unit of stress or, under uniaxial stress, of strain."""
+        factor = units.stress_factor(self.unit, modulus_mpa)
+        ends = self.value_range
+        return replace(
+            self,
+            scale=self.scale * factor,
+            unit=units.STRESS_UNIT,
+            curvature=tuple(term / factor**power for power, term in enumerate(self.curvature, 1)),
+            value_range=(ends[0] * factor, ends[1] * factor) if ends else None,
+        )
+
+    def range_findings(self, min_reading: float, max_reading: float) -> tuple[Finding, ...]:
+        """A finding if a record with these extremes leaves the calibrated range."""
+        if self.value_range is None:
+            return ()
+        low, high = self.value_range
+        margin = _RANGE_MARGIN * (high - low)
+        least, most = np.sort(self.apply([min_reading, max_reading]))
+        if not (least < low - margin or most > high + margin):
+            return ()
+        message = (
+            f"The record spans {least:.4g} to {most:.4g} {self.unit} and the calibration "
+            f"{low:.4g} to {high:.4g} {self.unit}. "
+        )
+        mirrored = low * high <= 0 and max(-least, most) <= max(-low, high) + margin
+        if mirrored and not self.curvature:
+            message += "The sensor is taken to respond alike in both directions."
+            return (Finding("outside_calibration", message, "note"),)
+        message += "Values beyond it are extrapolated, and the largest cycles do most of the damage."
+        return (Finding("outside_calibration", message),)
+
+    def describe(self) -> str:
+        """The rule on one line.
+
+        >>> Calibration(scale=0.172, zero=2048, unit="MPa").describe()
+        'MPa = 0.172 (reading - 2048)'
+        """
+        terms = "".join(f" {_signed(term)} v^{power}" for power, term in enumerate(self.curvature, 2))
+        right = f"{self.scale:.6g} (reading {_signed(-self.zero or -0.0)})"
+        parts = [f"v{terms} = {right}, v in {self.unit}" if terms else f"{self.unit} = {right}"]
+        if self.gain is not None:
+            parts.append(f"gain {self.gain:g}")
+        if self.relative_uncertainty is not None:
+            parts.append(f"uncertainty {100 * self.relative_uncertainty:.2g} %")
+        return "; ".join([*parts, self.source] if self.source else parts)
+
+    @property
+    def _curve(self) -> Polynomial:
+        return Polynomial([0.0, 1.0, *self.curvature])
+
+    @property
+    def _knots(self) -> Floats:
+        if self.value_range is None:
+            raise CalibrationError("a curve holds only over the loads it was fitted to. Give its range.")
+        return np.linspace(min(self.value_range[0], 0), max(self.value_range[1], 0), _KNOTS)
+
+
+def reversed_polarity(slope: float) -> tuple[Finding, ...]:
+    """A finding if a gauge's reading falls under tension."""
+    message = (
+        "The reading falls under tension, as with reversed wiring. If that is wrong, tension and compression "
+        "are exchanged and the mean-stress correction with them."
+    )
+    return (Finding("reversed_polarity", message),) if slope < 0 else ()
+
+
+def _load_sign(fit: Fit, loaded_in: Sense | None, is_gauge: bool) -> float:
+    if loaded_in not in (None, "tension", "compression"):
+        raise CalibrationError(f"a gauge cannot be loaded in {loaded_in!r}. Say tension or compression.")
+    if fit.load.min() < 0:
+        if loaded_in == "tension" or (loaded_in == "compression" and fit.load.max() > 0):
+            raise CalibrationError(
+                f"the loads carry signs, and not all are {loaded_in}. Leave loaded_in out."
+            )
+        return 1.0
+    if loaded_in is None and is_gauge and fit.mean_slope < 0:
+        raise CalibrationError(
+            "the readings fall as the load rises, so the sign of the stress is in doubt. Set loaded_in to "
+            '"compression" if the gauge was on the compressed face, or "tension" if its wiring is reversed.'
+        )
+    return -1.0 if loaded_in == "compression" else 1.0
+
+
+def _signed(number: float) -> str:
+    return f"{'-' if np.signbit(number) else '+'} {abs(number):.6g}"

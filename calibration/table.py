@@ -1,0 +1,264 @@
+"""Calibration tables as people lay them out: long, with a column for each pass, or with a row for each."""
+
+import difflib
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from calibration import units
+from calibration.findings import CalibrationError, Finding
+from calibration.fit import Fit, fit_readings, sd_between_passes
+from calibration.least_squares import Floats
+
+
+def _word(pattern: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<![^\W\d_])(?:{pattern})(?![^\W\d_])", re.IGNORECASE)
+
+
+_PASS_WORDS = "pass|run|trial|repeat|rep|series|прохід|проход|серія|серия"
+_PASS = _word(rf"(?:{_PASS_WORDS})[\s_#№.-]*\d+")
+_UP = _word(r"(?:up|loading|rising|increasing|ascending)[\s_]*\d*")
+_DOWN = _word(r"(?:down|unloading|falling|decreasing|descending)[\s_]*\d*")
+_GAUGE_COLUMN = _word("gauge|gage|sensor|channel|датчик|канал")
+_NOT_A_READING = _word(
+    rf"{_PASS_WORDS}|step|no\.?|n|#|№|index|time|date|gain|sd|temp|temperature|kg|кг|"
+    r"(?:load|weight|mass|force|moment|stress)(?:[\s_]*(?:kg|lb|n|kn|nm|mpa))?"
+)
+_SEPARATORS = " ,;:_-./()[]"
+
+
+class Table(Protocol):
+    """What is needed of a table, such as one from `daq.tables.read_table`."""
+
+    @property
+    def names(self) -> Sequence[str]: ...
+    @property
+    def units(self) -> Sequence[str | None]: ...
+    @property
+    def numeric_names(self) -> Sequence[str]: ...
+    def numbers(self, column: str | int) -> Floats: ...
+    def text(self, column: str | int) -> list[str]: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One sensor's readings against load, in the order they were taken."""
+
+    name: str
+    load: Floats
+    reading: Floats
+    load_unit: str | None = None
+    sd: Floats | None = None
+    unloading: NDArray[np.bool_] | None = None
+    findings: tuple[Finding, ...] = ()
+
+    def fit(self, *, degree: int = 1, weighted: bool = False, means: bool = False) -> Fit:
+        """`weighted` takes each load's scatter between passes as its `sd`; `means` fits one point a load."""
+        if weighted and self.sd is not None:
+            raise CalibrationError("two kinds of weight are asked for. Choose the sd column or the passes.")
+        sd = sd_between_passes(self.load, self.reading) if weighted else self.sd
+        load, reading, unloading = self.load, self.reading, self.unloading
+        if means:
+            if sd is not None:
+                raise CalibrationError("a fit of the means takes no weights. Choose one or the other.")
+            usable = np.isfinite(load) & np.isfinite(reading)
+            load, level = np.unique(load[usable], return_inverse=True)
+            reading, unloading = np.bincount(level, reading[usable]) / np.bincount(level), None
+        fit = fit_readings(load, reading, degree=degree, sd=sd, unloading=unloading, load_unit=self.load_unit)
+        return replace(fit, findings=(*self.findings, *fit.findings))
+
+
+def series_from_table(
+    table: Table,
+    load: str | int,
+    *,
+    reading: str | int | None = None,
+    sd: str | int | None = None,
+    load_unit: str | None = None,
+) -> list[Series]:
+    """Every sensor in a table, or the one that `reading` names: a column, or a sensor with several passes.
+
+    Columns are given by name or by number from 1.
+    """
+    load_name = _column_name(table, load)
+    if load_name in table.numeric_names or not _has_loads_in_header(table, load_name):
+        columns = _columns(table, load_name, None if sd is None else _column_name(table, sd), reading)
+    elif sd is None:
+        columns = _rows(table, load_name)
+    else:
+        raise CalibrationError("the loads run across the table, so no column holds an sd. Turn the table.")
+    unit = _load_unit(load_name, table.units[list(table.names).index(load_name)], load_unit)
+    if not columns:
+        raise CalibrationError("there is no column of readings beside the load. Add one.")
+    chosen = _all_sensors(columns) if reading is None else _one_sensor(table, columns, reading)
+    return [replace(series, load_unit=unit) for series in chosen]
+
+
+def _column_name(table: Table, column: str | int) -> str:
+    if name := _lookup(table, column):
+        return name
+    raise _unknown(column, table.names)
+
+
+def _lookup(table: Table, column: str | int) -> str | None:
+    wanted = str(column).strip()
+    if isinstance(column, str) and wanted in table.names:
+        return wanted
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(table.names):
+        return table.names[int(wanted) - 1]
+    alike = [
+        name
+        for name, unit in zip(table.names, table.units, strict=True)
+        if _letters(wanted) in (_letters(name), _letters(f"{name}{unit or ''}"))
+    ]
+    return alike[0] if len(alike) == 1 else None
+
+
+def _letters(text: str) -> str:
+    return "".join(letter for letter in text.casefold() if letter not in " ,_()[]")
+
+
+def _unknown(column: str | int, known: Sequence[str]) -> CalibrationError:
+    close = difflib.get_close_matches(str(column), known, n=1)
+    hint = f"Did you mean {close[0]!r}? " if close else ""
+    listing = ", ".join(repr(name) for name in known[:40])
+    return CalibrationError(f"there is no column {column!r}. {hint}Choose from {listing}.")
+
+
+def _load_unit(name: str, in_header: str | None, given: str | None) -> str | None:
+    def meaning(unit: str) -> tuple[float | None, ...]:
+        return units.mpa_per(unit), units.microstrain_per(unit), units.kilograms_per(unit)
+
+    *before, last = re.split(r"[\s_,]+", name.strip())
+    # Alone, "N" may be a step number and "strain" may be in microstrain.
+    in_name = any(meaning(last)) and last.casefold() != "strain" and (len(last) > 1 or before)
+    stated = in_header or (last if in_name else None)
+    if given and stated and any(meaning(stated)) and meaning(given) != meaning(stated):
+        raise CalibrationError(f"the table gives the load in {stated}, not {given}. Correct one of the two.")
+    return given or stated
+
+
+def _header_number(name: str) -> float | None:
+    return float(name.replace(",", ".")) if re.fullmatch(r"[-+]?\d+([.,]\d+)?", name) else None
+
+
+def _has_loads_in_header(table: Table, load_name: str) -> bool:
+    others = [name for name in table.names if name != load_name]
+    return len(others) > 1 and all(_header_number(name) is not None for name in others)
+
+
+def _rows(table: Table, load_name: str) -> list[Series]:
+    names = [name for name in table.names if name != load_name]
+    loads = np.array([_header_number(name) for name in names])
+    cells = np.column_stack([table.numbers(name) for name in names])
+    return [Series(label, loads, row) for label, row in zip(table.text(load_name), cells, strict=True)]
+
+
+def _columns(table: Table, load_name: str, sd_name: str | None, reading: str | int | None) -> list[Series]:
+    asked = None if reading is None else _lookup(table, reading)
+    if asked == load_name:
+        raise CalibrationError(f"{load_name!r} is both the load and the reading. Name two columns.")
+    loads, sd = table.numbers(load_name), table.numbers(sd_name) if sd_name else None
+    others = [name for name in table.names if name not in (load_name, sd_name)]
+    labels = [name for name in others if name not in table.numeric_names and name != asked]
+    unloading = _direction_column(table, labels)
+    sensor_column = next((name for name in others if name != asked and _names_sensors(table, name)), None)
+    names = [asked] if asked else [name for name in others if name not in (*labels, sensor_column)]
+    series = [Series(name, loads, table.numbers(name), sd=sd, unloading=unloading) for name in names]
+    if not asked:
+        series = _without_bookkeeping(series)
+    if sensor_column:
+        return _split(series, np.array(table.text(sensor_column)))
+    unread = [name for name in labels if any(_header_number(cell) is not None for cell in table.text(name))]
+    if unread and reading is None:
+        message = f"Not fitted, for holding text among the numbers: {', '.join(unread)}."
+        series = [replace(each, findings=(Finding("calibration_table", message),)) for each in series]
+    return series
+
+
+def _direction_column(table: Table, labels: Sequence[str]) -> NDArray[np.bool_] | None:
+    for cells in map(table.text, labels):
+        if all(_UP.fullmatch(cell) or _DOWN.fullmatch(cell) for cell in cells):
+            return np.array([bool(_DOWN.fullmatch(cell)) for cell in cells])
+    return None
+
+
+def _names_sensors(table: Table, name: str) -> bool:
+    """A column called "gauge" may as well hold readings; then it has many different numbers."""
+    if not _GAUGE_COLUMN.fullmatch(name) or len(table.names) < 3:
+        return False
+    cells = table.text(name)
+    runs_of_small_numbers = all(cell.isdecimal() and int(cell) <= 64 for cell in cells)
+    return name not in table.numeric_names or (runs_of_small_numbers and 2 * len(set(cells)) <= len(cells))
+
+
+def _without_bookkeeping(columns: list[Series]) -> list[Series]:
+    return [each for each in columns if not _NOT_A_READING.fullmatch(each.name)] or columns
+
+
+def _split(columns: list[Series], sensors: NDArray[np.str_]) -> list[Series]:
+    """A long table in which a column says whose each row is."""
+    if not all(sensors):
+        raise CalibrationError("some rows do not say which sensor they belong to. Fill in every row.")
+    return [
+        Series(
+            str(sensor) if len(columns) == 1 else f"{sensor} {column.name}",
+            column.load[rows],
+            column.reading[rows],
+            sd=None if column.sd is None else column.sd[rows],
+            unloading=None if column.unloading is None else column.unloading[rows],
+        )
+        for sensor in dict.fromkeys(sensors)
+        for rows in [sensors == sensor]
+        for column in columns
+    ]
+
+
+def _sensor_of(column: str) -> str:
+    rest = _UP.sub("", _DOWN.sub("", _PASS.sub("", column)))
+    return column if rest == column else rest.strip(_SEPARATORS) or "reading"
+
+
+def _all_sensors(columns: list[Series]) -> list[Series]:
+    passes: dict[str, list[Series]] = {}
+    for column in columns:
+        passes.setdefault(_sensor_of(column.name), []).append(column)
+    return [_pooled(sensor, group) for sensor, group in passes.items()]
+
+
+def _one_sensor(table: Table, columns: list[Series], reading: str | int) -> list[Series]:
+    if _lookup(table, reading) in table.numeric_names:
+        return columns
+    wanted = str(reading).strip()
+    numbered = re.compile(rf"{re.escape(wanted)}[\s_.,#-]+p?\d+", re.IGNORECASE)
+    passes = [
+        column
+        for column in columns
+        if wanted.casefold() in (column.name.casefold(), _sensor_of(column.name).casefold())
+    ] or [column for column in columns if numbered.fullmatch(column.name)]
+    if not passes:
+        raise _unknown(reading, list(dict.fromkeys(_sensor_of(column.name) for column in columns)))
+    return [_pooled(wanted, passes)]
+
+
+def _pooled(name: str, passes: list[Series]) -> Series:
+    if len(passes) == 1:
+        return passes[0]
+    if any(_DOWN.search(each.name) for each in passes):
+        directions = [np.full(len(each.load), bool(_DOWN.search(each.name))) for each in passes]
+    else:
+        directions = [each.unloading for each in passes if each.unloading is not None]
+    spreads = [each.sd for each in passes if each.sd is not None]
+    message = f"Fitted together as passes of one sensor: {'; '.join(each.name for each in passes)}."
+    return Series(
+        name,
+        np.concatenate([each.load for each in passes]),
+        np.concatenate([each.reading for each in passes]),
+        sd=np.concatenate(spreads) if spreads else None,
+        unloading=np.concatenate(directions) if directions else None,
+        findings=(*passes[0].findings, Finding("calibration_table", message, "note")),
+    )
