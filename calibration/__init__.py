@@ -1,1 +1,35 @@
 """Readings to physical units, with their uncertainty."""
+
+from calibration.accelerometer import accelerometer_from_flip, accelerometer_from_sensitivity
+from calibration.bridge import Bridge
+from calibration.findings import CalibrationError, Finding
+from calibration.fit import Fit, fit_readings, sd_between_passes
+from calibration.gauge_groups import axial_stress, bending_stress, hot_spot_stress
+from calibration.rig import FourPointRig
+from calibration.rosette import PlaneStress, rosette_stress
+from calibration.sensor import Calibration
+from calibration.store import calibration_json, read_calibration
+from calibration.table import series_from_table
+from calibration.zero import zero_from_quiet_span
+
+__all__ = [
+    "Bridge",
+    "Calibration",
+    "CalibrationError",
+    "Finding",
+    "Fit",
+    "FourPointRig",
+    "PlaneStress",
+    "accelerometer_from_flip",
+    "accelerometer_from_sensitivity",
+    "axial_stress",
+    "bending_stress",
+    "calibration_json",
+    "fit_readings",
+    "hot_spot_stress",
+    "read_calibration",
+    "rosette_stress",
+    "sd_between_passes",
+    "series_from_table",
+    "zero_from_quiet_span",
+]
