@@ -1,0 +1,66 @@
+"""The `derived` of a campaign channel: a stress computed from other channels."""
+
+from collections.abc import Sequence
+from typing import Literal, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import StrictFloat, model_validator
+
+from boomlife.campaign.section import Section
+from calibration import CalibrationError, axial_stress, bending_stress, hot_spot_stress, rosette_stress
+from calibration.rosette import Layout
+from calibration.units import require_modulus, stress_factor
+
+_GAUGE_COUNTS = {"rosette": (3,), "hot-spot": (2, 3), "bending": (2,), "axial": (2,)}
+_OWN_KEYS = {"rosette": {"layout", "stress", "angle_deg", "poisson"}, "hot-spot": {"distances_mm"}}
+# A gauge calibrated in MPa reads modulus x strain, so any modulus cancels on the way back to stress.
+_ANY_MODULUS_MPA = 1e6
+
+
+class DerivedSettings(Section):
+    method: Literal["rosette", "hot-spot", "bending", "axial"]
+    gauges: tuple[str, ...]
+    modulus_mpa: StrictFloat | None = None  # for gauges in microstrain
+    layout: Layout = "0/45/90"
+    stress: Literal["signed-principal", "signed-von-mises"] = "signed-principal"
+    angle_deg: StrictFloat | None = None  # count the direct stress in this direction instead
+    poisson: StrictFloat = 0.3
+    distances_mm: tuple[StrictFloat, ...] | None = None
+
+    @model_validator(mode="after")
+    def _keys_suit_the_method(self) -> Self:
+        counts = _GAUGE_COUNTS[self.method]
+        if len(self.gauges) not in counts or len(set(self.gauges)) < len(self.gauges):
+            wanted = " or ".join(map(str, counts))
+            raise ValueError(f"these gauges do not suit {self.method}. Name {wanted} different ones")
+        own = {"method", "gauges", "modulus_mpa", *_OWN_KEYS.get(self.method, ())}
+        if foreign := sorted(self.model_fields_set - own):
+            raise ValueError(f"{', '.join(foreign)} does not belong to {self.method}. Remove it")
+        if {"stress", "angle_deg"} <= self.model_fields_set:
+            raise ValueError("stress and angle_deg each choose what is counted. Keep one")
+        if self.modulus_mpa is not None:
+            require_modulus(self.modulus_mpa)
+        # The library refuses the remaining impossible settings, and should before any file is read.
+        self.combine([np.empty(0)] * len(self.gauges), ["MPa"] * len(self.gauges))
+        return self
+
+    def combine(self, values: Sequence[NDArray], units: Sequence[str | None]) -> NDArray[np.float64]:
+        """The stress in MPa, from simultaneous samples of the gauges in stress or strain."""
+        stresses = []
+        for gauge, samples, unit in zip(self.gauges, values, units, strict=True):
+            try:
+                stresses.append(np.asarray(samples, dtype=np.float64) * stress_factor(unit, self.modulus_mpa))
+            except CalibrationError as error:
+                raise CalibrationError(f"gauge {gauge!r} of a {self.method} channel: {error}") from error
+        if self.method == "hot-spot":
+            return hot_spot_stress(stresses, distances_mm=self.distances_mm)
+        if self.method != "rosette":
+            return (bending_stress if self.method == "bending" else axial_stress)(*stresses)
+        a, b, c = stresses
+        plane = rosette_stress(
+            a, b, c, modulus_mpa=_ANY_MODULUS_MPA, layout=self.layout, poisson=self.poisson
+        )
+        if self.angle_deg is not None:
+            return plane.normal(self.angle_deg)
+        return plane.signed_principal if self.stress == "signed-principal" else plane.signed_von_mises

@@ -1,0 +1,89 @@
+"""Fit a table of readings against known loads."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+from daq.tables import read_table
+
+from boomlife import terminal
+from boomlife.commands import calibration_output as output
+from boomlife.commands.options import JsonOption, PlotOption
+from boomlife.errors import InputError, blaming
+from boomlife.findings import gather
+from calibration import Calibration, series_from_table
+from calibration.findings import require_positive
+
+TableArgument = Annotated[Path, typer.Argument(metavar="TABLE", help="A text table or a workbook.")]
+SheetOption = Annotated[str | None, typer.Option("--table", help="Which sheet or table: a name or a number.")]
+EncodingOption = Annotated[str | None, typer.Option("--encoding", help="Text encoding, such as cp1251.")]
+SeparatorOption = Annotated[str | None, typer.Option("--separator", help="Column separator.")]
+DecimalOption = Annotated[Literal[".", ","] | None, typer.Option("--decimal", help="Decimal mark.")]
+
+
+def command(
+    path: TableArgument,
+    load: Annotated[
+        str, typer.Option(metavar="COL", help="The column of loads: a name, or a number from 1.")
+    ],
+    reading: Annotated[
+        str | None,
+        typer.Option(metavar="COL", help="A column, or a sensor with several passes. Default: all."),
+    ] = None,
+    degree: output.DegreeOption = 1,
+    sd: Annotated[str | None, typer.Option(metavar="COL", help="Weight by this column of SDs.")] = None,
+    weighted: Annotated[
+        bool, typer.Option("--weighted", help="Weight by the scatter between passes.")
+    ] = False,
+    means: Annotated[bool, typer.Option("--means", help="Fit the mean reading at each load.")] = False,
+    load_unit: output.LoadUnitOption = None,
+    rig: output.RigOption = None,
+    mpa_per_load: output.MpaPerLoadOption = None,
+    loaded_in: output.LoadedInOption = None,
+    gain: output.GainOption = None,
+    out: output.OutOption = None,
+    plot: PlotOption = None,
+    as_json: JsonOption = False,
+    sheet: SheetOption = None,
+    encoding: EncodingOption = None,
+    separator: SeparatorOption = None,
+    decimal: DecimalOption = None,
+) -> None:
+    """Fit reading = c0 + c1 load + ... by least squares, and judge the sensor and the points."""
+    require_positive(gain=gain, mpa_per_load=mpa_per_load)
+    table = read_table(path, table=sheet, encoding=encoding, separator=separator, decimal=decimal)
+    with blaming(path):
+        sensors = series_from_table(table, load, reading=reading, sd=sd, load_unit=load_unit)
+        per_load = output.stress_per_load(rig, mpa_per_load, sensors[0].load_unit)
+    fits = {}
+    for series in sensors:
+        with blaming(f"{path}, {series.name}"):
+            fits[series.name] = series.fit(degree=degree, weighted=weighted, means=means)
+    findings = [
+        *table.findings,
+        *(f for name, fit in fits.items() for f in gather(fit.findings, channel=name)),
+    ]
+    if out:
+        if len(fits) > 1:
+            cure = f"Choose one with --reading: {', '.join(fits)}"
+            raise InputError(path, f"it holds {len(fits)} sensors and a calibration file holds one", cure)
+        [(name, fit)] = fits.items()
+        with blaming(path):
+            source = f"{name} in {path.name}"
+            calibration = Calibration.from_fit(
+                fit, mpa_per_load=per_load, loaded_in=loaded_in, gain=gain, source=source
+            )
+        findings += gather(calibration.findings, channel=name)
+        output.write_calibration(calibration, out, [path])
+    if plot:
+        from boomlife.plots.calibration import fits_figure
+        from boomlife.plots.style import save_figure
+
+        save_figure(fits_figure(fits), plot, inputs=[path])
+    summaries = [output.fit_summary(name, fit, per_load, gain) for name, fit in fits.items()]
+
+    def show() -> None:
+        for summary in summaries:
+            output.show_fit(summary)
+
+    terminal.finish({"fits": summaries}, findings, as_json, show)
