@@ -1,0 +1,112 @@
+import numpy as np
+import pytest
+
+from tests.daq.protocols.decoding import decode
+
+
+def lines(*texts, end="\r\n", **settings):
+    """After an empty first line, so that none of these is the one thrown away."""
+    return decode("lines", end.join(["", *texts, ""]).encode(), **settings)
+
+
+@pytest.mark.parametrize(
+    ("text", "names", "values"),
+    [
+        ("sg1:512.3,sg2:-14.0,az:0.98", ["sg1", "sg2", "az"], [512.3, -14.0, 0.98]),
+        ("512.3 -14.0 0.98", ["ch1", "ch2", "ch3"], [512.3, -14.0, 0.98]),
+        ("1,\t 2e3, .5,", ["ch1", "ch2", "ch3"], [1, 2000, 0.5]),
+        ("a:1 b:2\ts:3", ["a", "b", "s"], [1, 2, 3]),
+        ("HX711 reading: -12345", ["HX711 reading"], [-12345]),
+        ("one reading:\t0.1\t| average:\t0.2", ["one reading", "average"], [0.1, 0.2]),
+        ("Reading: 12.3 kg factor: -7050", ["Reading", "factor"], [12.3, -7050]),
+        ("ліва:1,права:2", ["ліва", "права"], [1, 2]),
+        ("10543,12.50,lbs,23.44,", ["weight", "board_temperature"], [12.5, 23.44]),
+        (
+            "11043,5.67,kg,283500,23.44,0,",
+            ["weight", "raw", "board_temperature", "probe_temperature"],
+            [5.67, 283500, 23.44, 0],
+        ),
+        ("5.67,kg,", ["weight"], [5.67]),
+    ],
+)
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_forms_of_line(text, names, values, end):
+    result = lines(text, end=end)
+    assert (result.names, result.values, result.findings) == (names, [values], {})
+
+
+def test_openscale_banner_units_and_clock():
+    banner = ["Serial Load Cell Converter version 1.2", "By SparkFun Electronics", "Tare: 81", "Readings:"]
+    result = lines(*banner, *(f"{10543 + 500 * n},{n}.50,lbs,23.44," for n in range(6)))
+    assert [row[0] for row in result.values] == [0.5, 1.5, 2.5, 3.5, 4.5, 5.5]
+    assert (result.decoder.channels[0].unit, result.decoder.rate_hz) == ("lbs", 2.0)
+    assert [finding.severity for finding in result.findings.values()] == ["note"]
+
+
+def test_a_clock_that_turns_negative_is_no_gap():
+    stamps = np.arange(2**31 - 2500, 2**31 + 2500, 500).astype(np.int32)
+    result = lines(*(f"{stamp},1.00,kg," for stamp in stamps))
+    assert (result.decoder.rate_hz, result.findings) == (2.0, {})
+
+
+def test_the_first_line_is_dropped_unless_its_labels_show_it_whole():
+    assert decode("lines", b"2.3 1\n512.3 1\n512.3 1\n").values == [[512.3, 1]] * 2
+    assert decode("lines", b"g1:1,b:1\n" + b"sg1:2,b:2\n" * 4).values == [[2, 2]] * 4
+    assert len(decode("lines", b"sg1:2,b:2\n" * 5).values) == 5
+
+
+def test_an_unfinished_last_line_is_no_sample():
+    result = decode("lines", b"\n100\n100\n10")
+    assert (result.values, list(result.findings)) == ([[100], [100]], ["partial_frame"])
+
+
+def test_bad_lines_are_counted_and_quoted():
+    good = ["HX711 reading: 5"] * 5
+    result = lines(*good, "HX711 not found.", "HX711 reading: 1 2", "x" * 9000, *good)
+    assert len(result.values) == 10
+    assert result.decoder.faults.bad_frames.count == 3
+    assert "HX711 not found." in result.findings["bad_frames"].message
+
+
+def test_nan_inf_and_ovf_are_invalid_and_the_last_two_are_overloads():
+    result = lines("1,2", "nan,2", "inf,2", "1,ovf", "1,-ovf")
+    assert np.isnan(result.raw).sum() == 4
+    assert result.decoder.faults.overloads.count == 3
+
+
+@pytest.mark.parametrize(
+    ("form", "step", "settings"),
+    [
+        ("n:{},x:1", 1, {}),
+        ("millis:{},x:1", 10, {}),
+        ("{},1", 1, {"counter_column": "1"}),
+        ("{},1", 100, {"time_column": "1"}),
+    ],
+)
+def test_counter_and_clock_gaps(form, step, settings):
+    result = lines(*(form.format(n * step) for n in range(200) if not 50 <= n < 53), **settings)
+    assert result.decoder.faults.holes == [(50, 3)]
+    assert "3 frames missing" in result.findings["counter_gap"].message
+
+
+def test_a_clock_coarser_than_the_lines_has_no_gaps():
+    result = lines(*(f"ms:{n // 2},x:1" for n in range(2001)))
+    assert (result.decoder.rate_hz, result.findings, result.names) == (2000, {}, ["x"])
+
+
+def test_a_heading_names_the_columns():
+    result = lines("time_ms,left,right", *(f"{10 * n},1,2" for n in range(5)))
+    assert (result.names, result.decoder.rate_hz) == (["left", "right"], 100)
+
+
+def test_labels_on_lines_of_their_own_make_one_row():
+    result = lines(*(text for n in range(6) for text in (f"a:{n}", f"b:{-n}")), "a:99", "a:6", "b:-6")
+    assert (result.names, result.values) == (["a", "b"], [[n, -n] for n in range(7)])
+
+
+def test_labels_may_change_order():
+    assert lines(*["a:1,b:2"] * 4, "b:2,a:1", "a:1,b:2,extra:3").values == [[1, 2]] * 6
+
+
+def test_decimal_commas_with_semicolons_are_not_misread():
+    assert len(lines(*["1,5;2,5"] * 10).raw) == 0

@@ -1,0 +1,60 @@
+import numpy as np
+import pytest
+
+from daq.protocols import ProtocolError
+from tests.daq.protocols.decoding import decode
+
+FRAMES = (np.array([1000, 2000, 3000]) + 100 * np.sin(np.arange(300) / 20)[:, None]).astype("<u2")
+STREAM = FRAMES.tobytes()
+
+
+def assert_in_their_channels(raw):
+    assert np.abs(raw - np.array([1000, 2000, 3000])).max() <= 100
+
+
+@pytest.mark.parametrize(
+    ("word", "dtype", "shift"), [("u16le", "<u2", 0), ("u16be", ">u2", 0), ("s16le", "<i2", 2048)]
+)
+def test_every_reading_comes_back(word, dtype, shift):
+    frames = np.arange(4096).reshape(-1, 4) - shift
+    result = decode("words", frames.astype(dtype).tobytes(), channel_count=4, word=word)
+    assert np.array_equal(result.raw, frames)
+    assert result.findings["channel_order"].severity == "note"
+
+
+def test_the_channel_count_is_never_guessed():
+    with pytest.raises(ProtocolError, match="--channels"):
+        decode("words", STREAM)
+
+
+@pytest.mark.parametrize(
+    ("lost", "inserted"), [(1, b""), (3, b""), (0, b"\xff"), (0, b"\xff\xff"), (4, b"\xf0" * 7)]
+)
+def test_channels_keep_their_places_after_a_slip(lost, inserted):
+    result = decode("words", STREAM[:902] + inserted + STREAM[902 + lost :], channel_count=3)
+    assert len(result.raw) >= 290
+    assert_in_their_channels(result.raw)
+    assert result.findings["bad_frames"]
+    assert result.findings["channel_order"].severity == "warning"
+
+
+def test_channels_keep_their_places_when_a_connection_resumes_in_mid_frame():
+    result = decode("words", STREAM[:900], STREAM[1003:], channel_count=3)
+    assert len(result.raw) >= 280
+    assert_in_their_channels(result.raw)
+
+
+def test_channels_that_cannot_be_told_apart_are_critical():
+    alike = np.random.default_rng(0).integers(2000, 2100, 600).astype("<u2").tobytes()
+    result = decode("words", alike[:601] + b"\xff" + alike[601:], channel_count=3)
+    assert result.findings["channel_order"].severity == "critical"
+
+
+def test_joining_on_an_odd_byte_is_critical():
+    assert decode("words", STREAM[1:], channel_count=3).findings["channel_order"].severity == "critical"
+
+
+def test_an_unloaded_gauge_is_not_read_with_its_bytes_swapped():
+    quiet = np.full(200, 2049, "<u2").tobytes()
+    result = decode("words", quiet + b"\xff\xff\x08" + quiet, channel_count=1)
+    assert set(result.raw.ravel()) == {2049}
