@@ -1,5 +1,6 @@
 """The boom: a stepped Euler-Bernoulli beam, or a rigid body."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -86,7 +87,7 @@ class Boom:
         require_within("position on the boom", position_m, -self.width_m / 2, self.width_m / 2, "m")
         edges_m, distance_m = self.edges_m, abs(position_m)
         touching = (edges_m[:-1] - 1e-9 <= distance_m) & (distance_m <= edges_m[1:] + 1e-9)
-        return 1 / min(self.segments[index].section_modulus_cm3 for index in np.flatnonzero(touching))
+        return 1 / min(each.section_modulus_cm3 for each in itertools.compress(self.segments, touching))
 
     def static_stress_mpa(self, position_m: float, half_spacing_m: float) -> float:
         """The stress from the boom's own weight, which a gauge zeroed on the unfolded boom does not see."""

@@ -63,7 +63,7 @@ class HalfBoom:
         stiffness = self.stiffness + spring_n_m * at_spring.T @ at_spring
         free = np.delete(np.arange(len(stiffness)), 1 if family == "heave" else 0)
         mass, stiffness = self.mass[np.ix_(free, free)], stiffness[np.ix_(free, free)]
-        # Solved for 1 / (omega^2 + shift): the lowest modes then keep their digits beside very stiff elements.
+        # Solved for 1 / (omega^2 + shift): the lowest modes then keep their digits beside stiff elements.
         shift = self._rigidities_n_m2.mean() / (self._masses_kg_m.mean() * self._nodes_m[-1] ** 4)
         inverses, vectors = scipy.linalg.eigh(
             mass, stiffness + shift * mass, subset_by_index=(len(free) - count, len(free) - 1)

@@ -1,5 +1,7 @@
 """The time-stepping loop, compiled. Imported at first use."""
 
+from collections.abc import Callable
+
 import numba
 import numpy as np
 from numpy.typing import NDArray
@@ -7,7 +9,14 @@ from numpy.typing import NDArray
 _NEWTON_STEPS = 60
 
 
-@numba.njit(cache=True, nogil=True)
+def _compiled(function: Callable) -> Callable:
+    try:
+        return numba.njit(cache=True, nogil=True)(function)
+    except RuntimeError:  # a read-only install has nowhere to cache
+        return numba.njit(nogil=True)(function)
+
+
+@_compiled
 def _spring_travel(travel: float, start: float, width: float, pieces: NDArray) -> tuple[float, float]:
     piece = int(min(max((travel - start) / width, 0.0), len(pieces) - 1.0))
     x = travel - start - piece * width
@@ -15,7 +24,7 @@ def _spring_travel(travel: float, start: float, width: float, pieces: NDArray) -
     return ((a * x + b) * x + c) * x + d, (3 * a * x + 2 * b) * x + c
 
 
-@numba.njit(cache=True, nogil=True)
+@_compiled
 def step_modes(
     base: NDArray,
     base_velocity: NDArray,

@@ -1,8 +1,8 @@
 """The boom's response to a frame motion."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,6 +43,16 @@ class Response:
     @property
     def peak_tip_m(self) -> float:
         return float(np.abs(self.tip_m).max())
+
+    def after(self, start_s: float) -> "Response":
+        """The response from this time on, such as without the setting-off."""
+        require_within("time to skip", start_s, 0, self.frame.duration_s - 4 / self.frame.rate_hz, "s")
+        kept = np.s_[..., round(start_s * self.frame.rate_hz) :]
+        frame = replace(self.frame, heave_m=self.frame.heave_m[kept], roll_rad=self.frame.roll_rad[kept])
+        histories: dict[str, Any] = {
+            name: value[kept] for name, value in vars(self).items() if isinstance(value, np.ndarray)
+        }
+        return replace(self, frame=frame, **histories)
 
     def signals(self) -> list[tuple[str, str, NDArray[np.float64]]]:
         """The name, unit and samples of everything a logger could have recorded."""
@@ -95,7 +105,7 @@ def simulate(
         tip_m=heave.tip + sides * roll.tip,
         sections_m=sections_m,
         stress_mpa=heave.stress + np.sign(sections_m)[:, None] * roll.stress,
-        findings=(*frame.findings, *_overrun_findings(suspension.linkage, travel_m, frame.rate_hz)),
+        findings=(*frame.findings, *_overrun_findings(suspension.linkage, travel_m)),
     )
 
 
@@ -130,15 +140,13 @@ def _family_response(
     return _FamilyResponse(rows[0], rows[1], rows[2], rows[3], rows[4] - base_m, rows[5:])
 
 
-def _overrun_findings(linkage: CubicLinkage | Linkage, travel_m: NDArray, rate_hz: float) -> list[Finding]:
+def _overrun_findings(linkage: CubicLinkage | Linkage, travel_m: NDArray) -> list[Finding]:
     down_m, up_m = linkage.travel_limits_m
-    beyond = np.flatnonzero(((travel_m < down_m) | (travel_m > up_m)).any(axis=0))
-    if not len(beyond):
+    if down_m <= travel_m.min() and travel_m.max() <= up_m:
         return []
     message = (
         f"The boom travels from {travel_m.min():.3f} to {travel_m.max():.3f} m, but the linkage ends at "
         f"{down_m:.3f} and {up_m:.3f} m. The blow against the stop is not modelled, so real stresses would "
         "be higher and the life shorter."
     )
-    start_s, end_s = beyond[[0, -1]] / rate_hz
-    return [Finding("linkage_overrun", message, "critical", start_s=float(start_s), end_s=float(end_s))]
+    return [Finding("linkage_overrun", message, "critical")]

@@ -15,7 +15,7 @@ _TEXT_FILES = ("campaign.toml", "calibration.csv", "README.md")
 def write_example(folder: Path) -> Path:
     """Write the simulated runs and their campaign file, and return the campaign file's path.
 
-    Writing twice is harmless. If the folder holds a different file under one of the names, nothing is written.
+    Writing twice is harmless. If a different file has one of the names, nothing is written.
     """
     if folder.exists() and not folder.is_dir():
         raise InputError(folder, "it is a file", "Give the name of a new or empty folder")

@@ -1,0 +1,127 @@
+"""Stiffness and damping from a measured transmissibility."""
+
+import itertools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike, NDArray
+
+from boomsim.beam import Boom, RigidBoom
+from boomsim.findings import BoomsimError, Finding
+from boomsim.modes import transmissibility
+from boomsim.suspension import Suspension
+
+LOWEST_COHERENCE = 0.6
+_FEWEST_POINTS = 6
+_LOG_BOUNDS = np.log([[1e2, 1.0], [1e9, 1e6]])  # stiffness and damping, lowest then highest
+_HIGHEST_TRUSTED_COHERENCE = 0.95  # beyond it the model's error outweighs the noise
+_POOR_MISFIT = 0.15
+_POOR_RELATIVE_SD = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class SuspensionFit:
+    """The SDs assume independent errors and an exact mass; an error in the mass passes to both values."""
+
+    suspension: Suspension
+    stiffness_relative_sd: float
+    damping_relative_sd: float
+    misfit: float  # weighted RMS of ln(measured / model): 0.1 is about 10 %
+    frequency_hz: NDArray[np.float64]  # the points that were used
+    measured: NDArray[np.float64]
+    findings: tuple[Finding, ...]
+
+
+def fit_suspension(
+    boom: Boom | RigidBoom,
+    frequency_hz: ArrayLike,
+    measured: ArrayLike,
+    *,
+    coherence: ArrayLike | None = None,
+    layout: Suspension | None = None,
+) -> SuspensionFit:
+    """Fit the small-movement model to |boom acceleration / frame acceleration| in heave.
+
+    `layout` gives the linkage and spring spacing; its stiffness and damping are not used. With a coherence,
+    points below LOWEST_COHERENCE are left out and the rest weighted by it.
+    """
+    layout = layout or Suspension()
+    frequency_hz, measured, weights = _usable_points(frequency_hz, measured, coherence)
+
+    def with_logs(logs: NDArray[np.float64]) -> Suspension:
+        return replace(layout, stiffness_n_m=math.exp(logs[0]), damping_ns_m=math.exp(logs[1]))
+
+    def residuals(logs: NDArray[np.float64]) -> NDArray[np.float64]:
+        return weights * np.log(measured / transmissibility(boom, with_logs(logs), frequency_hz))
+
+    solution = _best_solution(residuals)
+    misfit = math.sqrt(2 * solution.cost / (len(measured) - 2))
+    stiffness_sd, damping_sd = misfit * _standard_errors(solution.jac)
+    at_bound = np.abs(solution.x - _LOG_BOUNDS).min() < 1e-3
+    findings = _fit_findings(misfit, math.inf if at_bound else max(stiffness_sd, damping_sd))
+    return SuspensionFit(
+        with_logs(solution.x),
+        float(stiffness_sd),
+        float(damping_sd),
+        misfit,
+        frequency_hz,
+        measured,
+        findings,
+    )
+
+
+def _usable_points(
+    frequency_hz: ArrayLike, measured: ArrayLike, coherence: ArrayLike | None
+) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
+    frequency_hz, measured = np.asarray(frequency_hz, dtype=np.float64), np.abs(np.asarray(measured))
+    coherence = np.ones_like(frequency_hz) if coherence is None else np.asarray(coherence, dtype=np.float64)
+    if frequency_hz.ndim != 1 or not frequency_hz.shape == measured.shape == coherence.shape:
+        raise BoomsimError("the frequencies and the measurements do not match. Give equally long rows.")
+    usable = np.isfinite(frequency_hz + measured) & (frequency_hz > 0) & (measured > 0)
+    usable &= coherence >= LOWEST_COHERENCE
+    if usable.sum() < _FEWEST_POINTS:
+        raise BoomsimError(
+            f"only {usable.sum()} frequencies have a usable transmissibility (with a coherence of "
+            f"{LOWEST_COHERENCE:g} or more), and the fit needs {_FEWEST_POINTS}. "
+            "Use a longer run on rough ground, with both accelerometers vertical."
+        )
+    trusted = np.minimum(coherence[usable], _HIGHEST_TRUSTED_COHERENCE)
+    weights = np.sqrt(trusted / (1 - trusted))
+    return frequency_hz[usable], measured[usable], weights / np.sqrt(np.mean(weights**2))
+
+
+def _best_solution(residuals: Callable[[NDArray], NDArray]) -> "scipy.optimize.OptimizeResult":
+    """A sharp resonance makes many local minima, so start from the best few points of a grid."""
+    lowest, highest = _LOG_BOUNDS
+    stiffnesses = np.linspace(lowest[0], highest[0], 42)[1:-1]
+    dampings = np.linspace(lowest[1], highest[1], 10)[1:-1]
+    grid = sorted(
+        map(np.array, itertools.product(stiffnesses, dampings)), key=lambda x: np.sum(residuals(x) ** 2)
+    )
+    solutions = (scipy.optimize.least_squares(residuals, start, bounds=_LOG_BOUNDS) for start in grid[:4])
+    return min(solutions, key=lambda solution: solution.cost)
+
+
+def _standard_errors(jacobian: NDArray[np.float64]) -> NDArray[np.float64]:
+    _, singular, directions = np.linalg.svd(jacobian, full_matrices=False)
+    return np.linalg.norm(directions / np.maximum(singular, 1e-12)[:, None], axis=0)
+
+
+def _fit_findings(misfit: float, relative_sd: float) -> tuple[Finding, ...]:
+    findings = []
+    if misfit > _POOR_MISFIT:
+        message = (
+            f"The model misses the measurement by about {misfit:.0%}, so do not trust the fitted values. "
+            "Check that frame and boom are not swapped, that they are in the same unit, and that the model "
+            "includes the wings' bending."
+        )
+        findings.append(Finding("poor_suspension_fit", message, "critical"))
+    if relative_sd > _POOR_RELATIVE_SD:
+        message = (
+            "The measurement barely fixes the stiffness or the damping. The band should span the resonance."
+        )
+        findings.append(Finding("suspension_undetermined", message, "critical"))
+    return tuple(findings)

@@ -1,0 +1,154 @@
+"""A rigid boom on sine ground once the start has died away, at one speed or at many."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from boomsim.beam import RigidBoom
+from boomsim.findings import Finding, require_within
+from boomsim.ground import Waves
+from boomsim.simulation import Response, simulate
+from boomsim.suspension import Suspension
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_SPEEDS = 500
+_STEPS_PER_WAVE = 400
+_SWEEP_STEPS_PER_WAVE = 100  # peaks within about 0.2 %
+_MOST_STEPS_PER_WAVE = 400
+_SWEEP_STEPS_PER_WAVE = 100  # peaks within about 0.2 %0
+_WINDOW_WAVES = 6  # holds whole periods of the half and third subharmonics too
+_TIME_CONSTANTS = 8
+_MOST_STEPS = 300_000
+_SETTLED_WITHIN = 0.005
+
+
+@dataclass(frozen=True)
+class NaturalFrequencies:
+    """Undamped, of the rigid boom."""
+
+    springs_rad_s: float  # sqrt(2 c / m), the published figure, which leaves the linkage out
+    heave_rad_s: float  # through the linkage, for small movements
+    roll_rad_s: float
+
+
+@dataclass(frozen=True)
+class SteadyState:
+    speed_kmh: float
+    heave_acceleration_ms2: float  # upward peak
+    downward_acceleration_ms2: float  # the lowest value, so negative
+    roll_peak_rad: float
+    roll_amplitude_rad: float  # half the range; an uneven linkage also tilts the boom on average
+    peak_travel_m: float
+    isolation_ratio: float  # RMS acceleration of the frame over that of the boom; NaN without heave
+    findings: tuple[Finding, ...]
+
+
+@dataclass(frozen=True)
+class SpeedSweep:
+    states: tuple[SteadyState, ...]
+
+    def column(self, name: str) -> NDArray[np.float64]:
+        """One field of SteadyState at every speed."""
+        return np.array([getattr(state, name) for state in self.states])
+
+    @property
+    def resonant_speed_kmh(self) -> float | None:
+        """Where isolation is worst at this amplitude; None if that is at an end of the sweep."""
+        worst = int(np.argmin(np.nan_to_num(self.column("isolation_ratio"), nan=np.inf)))
+        return self.states[worst].speed_kmh if 0 < worst < len(self.states) - 1 else None
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(map(vars, self.states)).drop(columns="findings")
+
+
+def natural_frequencies(boom: RigidBoom, suspension: Suspension) -> NaturalFrequencies:
+    """
+    >>> round(natural_frequencies(RigidBoom(), Suspension()).springs_rad_s, 2)
+    11.66
+    """
+    both_n_m = 2 * suspension.small_motion_stiffness_n_m
+    return NaturalFrequencies(
+        math.sqrt(2 * suspension.stiffness_n_m / boom.mass_kg),
+        math.sqrt(both_n_m / boom.mass_kg),
+        suspension.half_spacing_m * math.sqrt(both_n_m / boom.roll_inertia_kg_m2),
+    )
+
+
+def steady_state(boom: RigidBoom, suspension: Suspension, waves: Waves, speed_kmh: float) -> SteadyState:
+    """The motion reached from rest. A stiffening linkage can have a second steady motion near resonance.
+
+    >>> round(steady_state(RigidBoom(), Suspension(), Waves(), 3.33 * 3.6).heave_acceleration_ms2, 2)
+    2.56
+    """
+    return _steady_state(boom, suspension, waves, speed_kmh, _STEPS_PER_WAVE)
+
+
+def _steady_state(
+    boom: RigidBoom, suspension: Suspension, waves: Waves, speed_kmh: float, steps_per_wave: int
+) -> SteadyState:
+    omega, natural = waves.frequency_rad_s(speed_kmh), natural_frequencies(boom, suspension)
+    wave_s = 2 * math.pi / omega
+    steps = round(min(steps_per_wave * max(1, natural.heave_rad_s / omega / 2), _MOST_STEPS_PER_WAVE))
+    shaken = (natural.heave_rad_s, natural.roll_rad_s) if waves.roll_amplitude_rad else (natural.heave_rad_s,)
+    decay_per_s = min(_decay_per_s(each, suspension) for each in shaken)
+    settling_waves = min(_TIME_CONSTANTS / max(decay_per_s * wave_s, 1e-9), _MOST_STEPS / steps)
+    total_waves = math.ceil(settling_waves) + 2 * _WINDOW_WAVES
+    frame = waves.at_phases(2 * np.pi * np.arange(total_waves * steps) / steps, steps / wave_s)
+    response = simulate(boom, suspension, frame).after((total_waves - 2 * _WINDOW_WAVES) * wave_s)
+    last = response.after(_WINDOW_WAVES * wave_s)
+    acceleration_ms2 = last.heave_acceleration_ms2
+    frame_rms_ms2 = waves.heave_amplitude_m * omega**2 / math.sqrt(2)
+    return SteadyState(
+        float(speed_kmh),
+        heave_acceleration_ms2=float(acceleration_ms2.max()),
+        downward_acceleration_ms2=float(acceleration_ms2.min()),
+        roll_peak_rad=float(np.abs(last.roll_rad).max()),
+        roll_amplitude_rad=float(np.ptp(last.roll_rad)) / 2,
+        peak_travel_m=last.peak_travel_m,
+        isolation_ratio=frame_rms_ms2 / float(acceleration_ms2.std()) if acceleration_ms2.any() else math.nan,
+        findings=(*response.findings, *_unsettled_findings(response, frame.duration_s)),
+    )
+
+
+def speed_sweep(
+    boom: RigidBoom, suspension: Suspension, waves: Waves, speeds_kmh: Sequence[float]
+) -> SpeedSweep:
+    require_within("number of speeds", len(speeds_kmh), 1, MAX_SPEEDS)
+    return SpeedSweep(
+        tuple(
+            _steady_state(boom, suspension, waves, speed, _SWEEP_STEPS_PER_WAVE)
+            for speed in sorted(speeds_kmh)
+        )
+    )
+
+
+def _decay_per_s(natural_rad_s: float, suspension: Suspension) -> float:
+    """The slower root of a damped oscillator: heavy damping creeps, light damping rings."""
+    rate = natural_rad_s**2 * suspension.damping_ns_m / (2 * suspension.stiffness_n_m)
+    if rate <= natural_rad_s:
+        return rate
+    return natural_rad_s**2 / (rate + math.sqrt(rate**2 - natural_rad_s**2))
+
+
+def _unsettled_findings(two_windows: Response, duration_s: float) -> list[Finding]:
+    histories = {"heave": two_windows.heave_acceleration_ms2, "roll": two_windows.roll_rad}
+    moving = [
+        name
+        for name, history in histories.items()
+        if np.abs(np.subtract(*np.split(history, 2))).max() > _SETTLED_WITHIN * np.abs(history).max()
+    ]
+    if not moving:
+        return []
+    message = (
+        f"After {duration_s:.0f} s the {' and '.join(moving)} still changed from wave to wave, so the steady "
+        f"figures are those of the last {_WINDOW_WAVES} waves. More damping would settle it."
+    )
+    return [Finding("not_steady", message)]
