@@ -1,0 +1,200 @@
+"""Find the names and units above a table, and tell a further table from a remark between rows."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from daq.formats.text.cells import ONE_COLUMN, SPACES, first_filled, is_comment, kind_of, split_cells, trimmed
+from daq.formats.text.units import is_time_name, is_unit, split_unit, unit_in_cell
+
+_COMMENT_MARK = re.compile(r"^\s*(?:#+|//+|%+|!)\s*(?=[^\s,;])")
+_RULE = re.compile(r"[-=_*+|:~#\s,;]*|```\w*")
+_RATE = re.compile(
+    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|(?:scan|data|acquisition|logging)[ _]?rate"
+    r"|abtast(?:rate|frequenz)|messrate"
+    r"|частота (?:дискретизац|опитуван|опрос|вибірк|выборк)\w*|\bfs\b|^\W*(?:rate|частота))"
+    r"(?:_hz)?[\s\"(\[,;]*(?P<before>k?hz|к?гц)?[\s\")\]:=,;]*"
+    r"(?P<number>\d+(?:[ \xa0]\d{3})*(?:[.,]\d+)?(?:e[-+]?\d+)?)"
+    r"[\s\",;]*(?P<after>k?hz|к?гц|k?s/s|k?sps|samples/s\w*)?[\s\",;.]*(?:$|(?<=[zц])[\s,;)]|(?<=[zц][\s,;]))",
+    re.IGNORECASE,
+)
+_STEP = re.compile(
+    r"(?:\bdt|delta[ _]?t|sampl\w*[ _](?:interval|period))[\s\":=,;]*"
+    r"(?P<number>\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"
+    r"[\s\",;]*(?P<unit>[mµμu]?s)(?:ec)?\b",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Header:
+    titles: list[str]
+    units: list[str] | None
+    first_line: int
+    last_line: int
+
+
+def header_cells(line: str, separator: str, width: int) -> list[str] | None:
+    """The line as titles for rows with `width` cells in use, if it can be split so."""
+    line = _COMMENT_MARK.sub("", line)
+    if separator == SPACES:
+        return next((cells for cells in _spaced_titles(line) if len(cells) == width), None)
+    cells = split_cells(line, separator)
+    if separator == "," and len(trimmed(cells)) > width:
+        # A unit after a comma, as in "Час, с", or a comma in brackets.
+        cells = _glued(cells, ", ", lambda before, cell: is_unit(cell) or _is_open(before))
+    filled = sum(map(bool, cells))
+    return cells if len(cells) >= width and filled >= max(0.6 * width, 1) - 0.2 else None
+
+
+def _spaced_titles(line: str) -> list[list[str]]:
+    words = split_cells(line, SPACES)
+    with_units = _glued(words, " ", lambda before, word: word[:1] in "([" or _is_open(before))
+    after_commas = _glued(with_units, " ", lambda before, word: before.endswith(",") and is_unit(word))
+    ways = [re.split(r"\s*\t\s*|\s{2,}", line.strip()), after_commas, words]
+    if any(is_unit(word.strip("()[]")) for word in words[:1]):
+        ways.reverse()
+    if words and words[0].endswith(":"):
+        ways = [way[1:] for way in ways]
+    return [[title.strip('",;') for title in way] for way in ways]
+
+
+def _glued(cells: list[str], glue: str, belongs: Callable[[str, str], bool]) -> list[str]:
+    whole = cells[:1]
+    for cell in cells[1:]:
+        if belongs(whole[-1][-200:], cell):
+            whole[-1] += glue + cell
+        else:
+            whole.append(cell)
+    return whole
+
+
+def _is_open(text: str) -> bool:
+    return text.count("(") + text.count("[") > text.count(")") + text.count("]")
+
+
+def find_header(
+    lines: Sequence[str], floor: int, first_row: int, separator: str, width: int
+) -> Header | None:
+    """Look upward from the first row, but not above line `floor`."""
+    block = _header_block(lines, floor, first_row, separator, width)
+    worded = [
+        (index, cells) for index, cells in block if not any(kind_of(cell) == "number" for cell in cells)
+    ]
+    units = next(
+        ((index, cells) for index, cells in worded if index > block[-1][0] and _are_units(cells)), None
+    )
+    above = [(index, cells) for index, cells in block if not units or index < units[0]]
+    if not above:
+        return None
+    # The row that names time is the row of names, whatever descriptions stand between it and the data.
+    timed = [row for row in above if is_time_name(split_unit(first_filled(row[1]))[0]) and row in worded]
+    index, titles = (timed or [row for row in above if row in worded and not units] or above)[0]
+    if timed and not units and index != above[0][0] and not _adjacent(above, index):
+        index, titles = above[0]
+    return Header(titles, units[1] if units else None, index, units[0] if units else index)
+
+
+def _adjacent(block: list[tuple[int, list[str]]], index: int) -> bool:
+    return block[0][0] - index <= 2
+
+
+def _header_block(
+    lines: Sequence[str], floor: int, first_row: int, separator: str, width: int
+) -> list[tuple[int, list[str]]]:
+    """The lines above the first row that split like it, nearest first."""
+    block: list[tuple[int, list[str]]] = []
+    passed = 0
+    for index in range(first_row - 1, max(floor, first_row - 60) - 1, -1):
+        line = lines[index]
+        if _RULE.fullmatch(line):
+            if block and not line.strip(' \t,;"') and not _are_units(block[-1][1]):
+                break
+            continue
+        cells = header_cells(line, separator, width) or _sparse_units(line, separator, width)
+        if cells and _could_be_titles(line, cells, separator):
+            block.append((index, cells))
+            if separator in (SPACES, ONE_COLUMN) and not _are_units(cells):
+                break  # prose splits into words too easily to look any further
+        elif block:
+            break
+        elif not is_comment([line.strip()]):
+            passed += 1
+            if passed > (width > 1):  # one remark may stand between a header and its rows
+                break
+    return block
+
+
+def _sparse_units(line: str, separator: str, width: int) -> list[str] | None:
+    cells = split_cells(line, separator)
+    return cells if len(cells) >= width and _are_units(cells) else None
+
+
+def _could_be_titles(line: str, cells: list[str], separator: str) -> bool:
+    first = first_filled(cells)
+    kinds = [kind_of(cell) for cell in cells]
+    if (kind_of(first) != "text" and not _are_units(cells)) or "stamp" in kinds or stated_rate_hz([line]):
+        return False
+    if len(trimmed(cells)) == 1:
+        return not re.search(r"[:=]\s*\S", first) and len(first) < 80
+    return not first.endswith((":", "=")) and not (separator == SPACES and "number" in kinds)
+
+
+def _are_units(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell and cell != "-"]
+    units = [
+        cell for cell in filled if is_unit(cell) or (unit_in_cell(cell) != cell and kind_of(cell) == "text")
+    ]
+    led_by_time = len(filled) > 1 and filled[0].lower() in ("s", "sec", "ms", "с", "мс", "seconds")
+    return bool(units) and (
+        len(units) > len(filled) / 2 or (led_by_time and "number" not in map(kind_of, filled))
+    )
+
+
+def opens_table(between: Sequence[str], row: list[str], separator: str, *, after_header: bool) -> int | None:
+    """Which of the lines between two rows is the header of another table, if any."""
+    width = len(trimmed(row))
+    filled = [index for index, line in enumerate(between) if not _RULE.fullmatch(line)]
+    for index in filled[-4:]:
+        cells = header_cells(between[index], separator, width)
+        if not cells or any(kind_of(cell) not in ("text", "empty") and cell != "-" for cell in cells):
+            continue
+        if not _could_be_titles(between[index], cells, separator):
+            continue
+        after_blank = any(not line.strip(' \t,;"') for line in between[:index])
+        has_units = any(split_unit(cell)[1] for cell in cells)
+        if is_comment([between[index].strip()]):
+            plain = False
+            after_blank &= separator not in (SPACES, ONE_COLUMN)
+        else:
+            plain = width + after_header - (separator == SPACES) >= 3
+        if after_blank or has_units or plain:
+            return index
+    return None
+
+
+def stated_rate_hz(lines: Sequence[str]) -> float | None:
+    """A sample rate in lines such as "Sample rate: 2 kHz" or "dt = 5 ms"."""
+    for line in (line[:300] for line in lines):
+        if found := _RATE.search(line):
+            unit = (found["after"] or found["before"] or "").lower()
+            # A bare "rate" may be litres per minute, and 1,000 may be one or a thousand.
+            if (unit or not re.match(r"\W*(rate\b|частота\W*\d)", line.lower())) and _is_clear(
+                found["number"]
+            ):
+                return _above_zero(_float(found["number"]) * (1000 if unit[:1] in ("k", "к") else 1))
+        if (found := _STEP.search(line)) and (step := _above_zero(_float(found["number"]))):
+            return _above_zero({"s": 1, "ms": 1e3}.get(found["unit"].lower(), 1e6) / step)
+    return None
+
+
+def _is_clear(number: str) -> bool:
+    return not re.fullmatch(r"[1-9]\d{0,2},\d{3}", number)
+
+
+def _float(number: str) -> float:
+    return float(re.sub(r"\s", "", number).replace(",", "."))
+
+
+def _above_zero(value: float) -> float | None:
+    return value if 1e-12 < value < 1e12 else None

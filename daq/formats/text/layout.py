@@ -1,0 +1,71 @@
+"""What the sniffer has learnt about one table."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from daq.findings import Finding
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str  # empty without a header
+    unit: str | None
+    kind: Literal["number", "stamp", "text", "empty"]
+    decimal: str | None = None  # None while only whole numbers have been seen
+    grouped: bool = False  # whether the other mark may separate thousands
+    rate_hz: float | None = None  # as the header states it
+    is_time: bool | None = None  # None unless the format says
+
+
+@dataclass(frozen=True)
+class Layout:
+    separator: str
+    start: int  # offset of the first row
+    columns: tuple[Column, ...]
+    # Rows that open the table, the names first. Met again, they continue it; changed, they start another.
+    header: tuple[list[str], ...] = ()
+    settings: tuple[list[str], ...] = ()  # rows of a key and its values, which must not change either
+    format: str = "delimited text"
+    short_rows: bool = False  # rows may leave out empty cells at their end
+    blanks_absent: bool = False  # an empty cell is no sample at all, rather than an invalid one
+    joins_repeats: bool = True  # whether the same header under a new title continues the table
+    only_table: bool = False  # no text between rows can be a header
+    missing_words: tuple[str, ...] = ()
+    invalid_value: float | None = None
+    findings: tuple[Finding, ...] = ()
+    metadata: dict[str, str] = field(default_factory=dict)
+
+    def indices(self, *kinds: str) -> list[int]:
+        return [index for index, column in enumerate(self.columns) if column.kind in kinds]
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Consecutive rows, by column index."""
+
+    count: int
+    numbers: dict[int, NDArray[np.float64]]
+    stamps: dict[int, NDArray[np.bytes_]]
+    blanks: dict[int, NDArray[np.bool_]]  # only for columns that have some
+    cells: list[list[str]] = field(default_factory=list)  # only when asked for
+
+    def blank(self, column: int) -> NDArray[np.bool_]:
+        return self.blanks[column] if column in self.blanks else np.zeros(self.count, dtype=bool)
+
+
+def joined(parts: list[Rows]) -> Rows:
+    if len(parts) == 1:
+        return parts[0]
+    return Rows(
+        sum(part.count for part in parts),
+        {index: np.concatenate([part.numbers[index] for part in parts]) for index in parts[0].numbers},
+        {index: np.concatenate([part.stamps[index] for part in parts]) for index in parts[0].stamps},
+        {
+            index: np.concatenate([part.blank(index) for part in parts])
+            for index in {index for part in parts for index in part.blanks}
+        },
+        [row for part in parts for row in part.cells],
+    )

@@ -1,0 +1,121 @@
+"""Small tables, such as calibrations and fatigue test results, from text or a workbook."""
+
+import unicodedata
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from daq.findings import DaqError, Finding
+from daq.formats import text, xlsx
+from daq.naming import find_name, unique_names
+from daq.opening import read_head
+from daq.options import ReadOptions
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from daq.formats.text.layout import Layout
+    from daq.formats.text.source import Source
+
+MAX_CELLS = 5_000_000
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns of equal length. A column is given by its name, or by its number from 1."""
+
+    path: Path
+    names: tuple[str, ...]
+    units: tuple[str | None, ...]
+    findings: tuple[Finding, ...]
+    _numbers: dict[int, NDArray[np.float64]] = field(repr=False)
+    _texts: tuple[list[str], ...] = field(repr=False)
+
+    def __len__(self) -> int:
+        return len(self._texts[0])
+
+    @property
+    def numeric_names(self) -> tuple[str, ...]:
+        """The columns that hold at least one number."""
+        return tuple(
+            self.names[index] for index, values in self._numbers.items() if not np.isnan(values).all()
+        )
+
+    def index_of(self, column: str | int) -> int:
+        """The position in `names` and `units`."""
+        return find_name(self.path, "column", column, self.names, self.units)
+
+    def numbers(self, column: str | int) -> NDArray[np.float64]:
+        """NaN stands for a cell that is empty or holds no number."""
+        index = self.index_of(column)
+        if index not in self._numbers:
+            example = next(filter(None, self._texts[index]), "")
+            cause = f"column {self.names[index]!r} holds text such as {example[:40]!r}, not numbers"
+            raise DaqError(self.path, cause, f"Choose one of {', '.join(map(repr, self.numeric_names[:40]))}")
+        return self._numbers[index].copy()
+
+    def text(self, column: str | int) -> list[str]:
+        """The cells as they are written."""
+        return list(self._texts[self.index_of(column)])
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Units are in `frame.attrs["units"]`."""
+        import pandas as pd
+
+        frame = pd.DataFrame(
+            {name: self._numbers.get(i, self._texts[i]) for i, name in enumerate(self.names)}
+        )
+        frame.attrs["units"] = dict(zip(self.names, self.units, strict=True))
+        return frame
+
+
+def read_table(path: str | Path, **options: Any) -> Table:
+    """Read a table whole, taking no column as time. The keywords are the fields of `ReadOptions`."""
+    from daq.formats.text.body import Body
+    from daq.formats.text.invalid import InvalidMarkers
+    from daq.formats.text.layout import joined
+
+    path, read_options = Path(path), ReadOptions(**options)
+    source, layout = _locate(path, read_options)
+    body, parts, cells = Body(source, layout, keep_cells=True), [], 0
+    for part, _ in body.rows():
+        parts.append(part)
+        if (cells := cells + part.count * len(layout.columns)) > MAX_CELLS:
+            raise DaqError(
+                path, f"it has more than {MAX_CELLS:,} cells, too many for a table", "Open it as a recording"
+            )
+    rows = joined(parts)
+    if not rows.count:
+        raise DaqError(path, "its table has no rows of numbers", "Check that the export holds data")
+    stated = read_options.invalid_value
+    markers = InvalidMarkers(layout.invalid_value if stated is None else stated, detect=False)
+    used = layout.indices("number", "stamp", "text")
+    numbers = {
+        position: markers.clear(index, rows.numbers[index])
+        for position, index in enumerate(used)
+        if index in rows.numbers
+    }
+    return Table(
+        path,
+        tuple(unique_names([layout.columns[index].name or f"col{n}" for n, index in enumerate(used, 1)])),
+        tuple(layout.columns[index].unit for index in used),
+        (*layout.findings, *body.findings(), *markers.findings()),
+        numbers,
+        tuple(
+            [unicodedata.normalize("NFC", row[i]) if i < len(row) else "" for row in rows.cells] for i in used
+        ),
+    )
+
+
+def _locate(path: Path, options: ReadOptions) -> tuple["Source", "Layout"]:
+    from daq.formats.text.locate import locate_in_file
+
+    head = read_head(path)
+    if xlsx.matches(head):
+        return xlsx.locate_in_workbook(path, options, for_recording=False)
+    if not (options.encoding or text.matches(head)):
+        raise DaqError(path, "it is neither text nor an .xlsx workbook", "Save the table as CSV or .xlsx")
+    return locate_in_file(path, options, for_recording=False)
