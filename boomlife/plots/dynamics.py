@@ -1,15 +1,19 @@
-"""How the boom moves: transfer between two channels, spectrogram, modes and displacement."""
+"""How the boom moves: transfer between two channels, spectrogram and modes."""
 
 import numpy as np
 from matplotlib.axis import Axis
+from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullLocator
 
 from boomlife.language import tr
-from boomlife.plots.style import BLUE, GREY, INK, new_figure
-from processing.dynamics import Transfer
+from boomlife.plots.style import BLUE, GREY, INK, RED, literal, new_figure
+from daq.recording import Channel
+from processing.dynamics import ModalAnalysis, Spectrogram, Transfer
+from processing.dynamics.transfer import TRUSTED_COHERENCE
 
-_TRUSTED_COHERENCE = 0.6
+_DRAWN_LINES = 400
+_DRAWN_RANGE = 1e6
 
 
 def _plain_log_ticks(axis: Axis) -> None:
@@ -27,9 +31,9 @@ def transmissibility_figure(transfer: Transfer, *, with_phase: bool = False) -> 
     )
     gain, coherence = rows[0], rows[-1]
     frequency_hz, ratio = transfer.frequency_hz[1:], transfer.transmissibility[1:]
-    trusted = transfer.coherence[1:] >= _TRUSTED_COHERENCE
-    weak = tr("Coherence below {limit}", limit=_TRUSTED_COHERENCE)
-    strong = tr("Coherence of {limit} or more", limit=_TRUSTED_COHERENCE)
+    trusted = transfer.coherence[1:] >= TRUSTED_COHERENCE
+    weak = tr("Coherence below {limit}", limit=TRUSTED_COHERENCE)
+    strong = tr("Coherence of {limit} or more", limit=TRUSTED_COHERENCE)
     for axes, values in zip(rows[:-1], (ratio, transfer.phase_deg[1:]), strict=False):
         axes.plot(frequency_hz, values, color=GREY, linewidth=0.5, linestyle="-", label=weak)
         bold = np.where(trusted, values, np.nan)
@@ -46,4 +50,54 @@ def transmissibility_figure(transfer: Transfer, *, with_phase: bool = False) -> 
     coherence.set_xlim(0.95 * frequency_hz[0], frequency_hz[-1])
     _plain_log_ticks(coherence.xaxis)
     _plain_log_ticks(gain.yaxis)
+    return figure
+
+
+def _density_unit(channel: Channel) -> str:
+    unit = channel.unit or "unit"
+    return literal(f"{unit}²/Hz" if unit.isalpha() else f"({unit})²/Hz")
+
+
+def spectrogram_figure(spectrogram: Spectrogram, channel: Channel) -> Figure:
+    """Darker is stronger. Lines are pooled by their largest, so that a narrow tone stays visible."""
+    figure, axes = new_figure(height_inches=3.6)
+    times_s, frequency_hz = spectrogram.time_s, spectrogram.frequency_hz
+    firsts = np.arange(0, len(frequency_hz), -(-len(frequency_hz) // _DRAWN_LINES))
+    density = np.maximum.reduceat(spectrogram.density, firsts, axis=1)
+    top = float(np.nanmax(density)) or 1.0
+    slice_s = times_s[1] - times_s[0] if len(times_s) > 1 else 1 / frequency_hz[1]
+    mesh = axes.pcolormesh(
+        times_s[0] + slice_s * (np.arange(len(times_s) + 1) - 0.5),
+        np.append(firsts, len(frequency_hz)) * frequency_hz[1] - frequency_hz[1] / 2,
+        np.maximum(density, top / _DRAWN_RANGE).T,
+        norm=LogNorm(top / _DRAWN_RANGE, top),
+        cmap="magma_r",
+        rasterized=True,
+    )
+    figure.colorbar(mesh, label=f"Density ({_density_unit(channel)})")
+    axes.set(
+        title=literal(channel.name), xlabel="Time (s)", ylabel="Frequency (Hz)", ylim=(0, frequency_hz[-1])
+    )
+    axes.grid(False)
+    return figure
+
+
+def modes_figure(analysis: ModalAnalysis, channel: Channel) -> Figure:
+    """The smoothed spectrum, with each mode's frequency and damping."""
+    figure, axes = new_figure(height_inches=3.6)
+    axes.loglog(analysis.frequency_hz, analysis.density, color=BLUE)
+    for mode in analysis.modes:
+        top = (
+            mode.frequency_hz,
+            float(np.interp(mode.frequency_hz, analysis.frequency_hz, analysis.density)),
+        )
+        axes.plot(*top, marker="v", markersize=5, color=RED)
+        label = f"{mode.frequency_hz:.4g} Hz, {100 * mode.damping_ratio:.2f} %"
+        axes.annotate(label, top, (0, 6), textcoords="offset points", ha="center", rotation=90, fontsize=8)
+    highest = analysis.density.max()
+    lowest = max(analysis.density.min() / 2, highest * 1e-9)
+    axes.set(xlabel="Frequency (Hz)", ylabel=f"Density ({_density_unit(channel)})")
+    axes.set_ylim(lowest, highest * (highest / lowest) ** 0.65)
+    axes.set_title(literal(f"{channel.name}: natural frequencies, and damping as a share of critical"))
+    _plain_log_ticks(axes.xaxis)
     return figure

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
 
 from processing.dynamics.decimation import Decimator
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MIN_SEGMENTS = 8  # the coherence of a single segment is 1, whatever the signals
+TRUSTED_COHERENCE = 0.6
+COLUMNS = ("frequency_hz", "transmissibility", "phase_deg", "coherence", "input_density", "output_density")
 _BATCH_SAMPLES = 2**16
 
 
@@ -113,8 +116,7 @@ class Transfer:
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd
 
-        names = "frequency_hz transmissibility phase_deg coherence input_density output_density"
-        return pd.DataFrame({name: getattr(self, name) for name in names.split()})
+        return pd.DataFrame({name: getattr(self, name) for name in COLUMNS})
 
 
 def _sums(pair: list[NDArray], length: int, rate_hz: float) -> tuple[NDArray[np.complex128], int, int]:
@@ -178,7 +180,7 @@ class TransferAccumulator:
                 f"the two channels share {used} valid segments of {length / self._rate_hz:.3g} s, and "
                 f"coherence needs {MIN_SEGMENTS}. Give a longer record, or fewer invalid samples."
             )
-        frequency_hz = np.fft.rfftfreq(length, 1 / self._rate_hz)
+        frequency_hz = scipy.fft.rfftfreq(length, 1 / self._rate_hz)
         lines = frequency_hz <= max(self._top_hz * (1 + 1e-12), frequency_hz[1])
         inputs, outputs, cross = sums[:, lines] / used
         for side, density in (("input", inputs), ("output", outputs)):

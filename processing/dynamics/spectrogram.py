@@ -1,0 +1,101 @@
+"""The spectrum against time, in bounded memory."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike, NDArray
+
+from processing.dynamics.decimation import Decimator
+from processing.dynamics.segments import segment_count, segment_samples, segment_spectra, skipped_findings
+from processing.findings import Finding, ProcessingError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_COLUMNS = 1024
+MAX_LINES = 8193
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrogram:
+    """`density[i, j]` is the one-sided density, in unit^2/Hz, around `time_s[i]` at `frequency_hz[j]`."""
+
+    time_s: NDArray[np.float64]
+    frequency_hz: NDArray[np.float64]
+    density: NDArray[np.float64]  # NaN where the samples are invalid
+    findings: tuple[Finding, ...] = ()
+
+    @property
+    def dominant_hz(self) -> NDArray[np.float64]:
+        """The strongest line above zero at each time; NaN where nothing moves."""
+        moving = np.nan_to_num(self.density[:, 1:])
+        return np.where(moving.any(axis=1), self.frequency_hz[1 + moving.argmax(axis=1)], np.nan)
+
+    @property
+    def rms(self) -> NDArray[np.float64]:
+        return np.sqrt(self.density.sum(axis=1) * self.frequency_hz[1])
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        times, lines = pd.Index(self.time_s, name="time_s"), pd.Index(self.frequency_hz, name="frequency_hz")
+        return pd.DataFrame(self.density, index=times, columns=lines)
+
+
+class SpectrogramAccumulator:
+    """Hann segments that overlap by half. Past 1024 of them, neighbours in time are averaged."""
+
+    def __init__(
+        self, rate_hz: float, *, resolution_hz: float = 0.25, max_frequency_hz: float | None = None
+    ) -> None:
+        self._decimator = Decimator(rate_hz, max_frequency_hz)
+        self._rate_hz = self._decimator.rate_hz
+        self._length = segment_samples(self._rate_hz, resolution_hz)
+        frequency_hz = scipy.fft.rfftfreq(self._length, 1 / self._rate_hz)
+        self._frequency_hz = frequency_hz[frequency_hz <= self._decimator.top_hz * (1 + 1e-12)]
+        if not 2 <= len(self._frequency_hz) <= MAX_LINES:
+            raise ProcessingError(
+                f"a resolution of {resolution_hz:g} Hz up to {self._decimator.top_hz:g} Hz makes "
+                f"{len(self._frequency_hz):,} lines, and 2 to {MAX_LINES:,} are possible. Change either."
+            )
+        self._waiting: NDArray = np.empty(0)
+        self._sums = np.zeros((MAX_COLUMNS, len(self._frequency_hz)))
+        self._used = np.zeros(MAX_COLUMNS)
+        self._segments, self._per_column = 0, 1
+
+    def add(self, block: ArrayLike) -> None:
+        self._waiting = np.concatenate([self._waiting, self._decimator.process(block)])
+        count = segment_count(len(self._waiting), self._length)
+        if not count:
+            return
+        spectra = segment_spectra(self._waiting, self._length, self._rate_hz)[:, : len(self._frequency_hz)]
+        self._waiting = self._waiting[count * self._length // 2 :]
+        while self._segments + count > MAX_COLUMNS * self._per_column:
+            self._halve_columns()
+        usable = ~np.isnan(spectra[:, 0])
+        columns = (self._segments + np.flatnonzero(usable)) // self._per_column
+        np.add.at(self._sums, columns, np.abs(spectra[usable]) ** 2)
+        np.add.at(self._used, columns, 1)
+        self._segments += count
+
+    def _halve_columns(self) -> None:
+        for table in (self._sums, self._used):
+            table[: MAX_COLUMNS // 2] = table[::2] + table[1::2]
+            table[MAX_COLUMNS // 2 :] = 0
+        self._per_column *= 2
+
+    def result(self) -> Spectrogram:
+        if not self._used.any():
+            raise ProcessingError(
+                f"the record holds no valid segment of {self._length / self._rate_hz:.3g} s. "
+                "Give a coarser resolution, which makes the segments shorter."
+            )
+        firsts = np.arange(0, self._segments, self._per_column)
+        lasts = np.minimum(firsts + self._per_column, self._segments) - 1
+        time_s = self._decimator.delay_s + ((firsts + lasts) / 2 + 1) * self._length / 2 / self._rate_hz
+        used = self._used[: len(firsts), None]
+        density = self._sums[: len(firsts)] / np.where(used, used, np.nan)
+        findings = skipped_findings(self._segments - int(used.sum()), int(used.sum()))
+        return Spectrogram(time_s, self._frequency_hz, density, findings)
