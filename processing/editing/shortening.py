@@ -1,0 +1,199 @@
+"""Choose the windows that hold the damage, and prove the choice by counting the edited record."""
+
+import bisect
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from processing.checks import require_positive
+from processing.cleaning.gaps import as_samples, bridged
+from processing.cycles import Cycles
+from processing.editing.joining import joined, kept_parts
+from processing.findings import Finding, ProcessingError
+from processing.loads.timeline import reversal_damage
+from processing.rainflow import count_cycles
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DamageRule = Callable[[Cycles], ArrayLike]
+
+MAX_VALUES = 60_000_000  # samples times channels; the record is held in memory
+MAX_WINDOWS = 200_000
+_NOTABLY_MORE = 1.05
+
+
+@dataclass(frozen=True, eq=False)
+class Edit:
+    """The edited channels, and each gauge's damage before and after, counted as repeating blocks."""
+
+    channels: Mapping[str, NDArray[np.float64]]
+    rate_hz: float
+    kept_s: tuple[tuple[float, float], ...]  # spans of the original, each preceded by a join
+    original_s: float
+    edited_s: float
+    original_damage: Mapping[str, float]
+    edited_damage: Mapping[str, float]
+    findings: tuple[Finding, ...]
+
+    @property
+    def retained(self) -> dict[str, float]:
+        """The share of each gauge's damage; NaN where there was none."""
+        pairs = self.original_damage.items()
+        return {name: self.edited_damage[name] / damage if damage else math.nan for name, damage in pairs}
+
+    @property
+    def saved_share(self) -> float:
+        return 1 - self.edited_s / self.original_s
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        frame = pd.DataFrame(dict(self.channels))
+        return frame.set_axis(pd.Index(np.arange(len(frame)) / self.rate_hz, name="time_s"))
+
+
+def _window_damage(signal: NDArray, rule: DamageRule, window: int) -> NDArray[np.float64]:
+    cycles = count_cycles(signal, residue="repeat")
+    indices, halves = reversal_damage(cycles, rule(cycles))
+    return np.bincount(indices // window, halves, minlength=-(-len(signal) // window)).astype(np.float64)
+
+
+def _ranking(shares: NDArray[np.float64]) -> list[int]:
+    """Windows in the order to keep them: always the best one left for the gauge that has least so far."""
+    queues = [iter(np.argsort(-row, kind="stable").tolist()) for row in shares]
+    held, taken = np.zeros(len(shares)), np.zeros(shares.shape[1], dtype=bool)
+    ranking = []
+    for _ in range(len(taken)):
+        best = next(each for each in queues[held.argmin()] if not taken[each])
+        taken[best] = True
+        held += shares[:, best]
+        ranking.append(best)
+    return ranking
+
+
+def _valid_signals(channels: Mapping[str, ArrayLike]) -> tuple[dict[str, NDArray], list[Finding]]:
+    if sum(np.size(each) for each in channels.values()) > MAX_VALUES:
+        raise ProcessingError(f"the record has over {MAX_VALUES:,} values. Resample it, or edit it in parts.")
+    signals, findings = {}, []
+    for name, values in channels.items():
+        samples = as_samples(values)
+        if (invalid := int(np.isnan(samples).sum())) == len(samples):
+            raise ProcessingError(f"channel {name!r} has no valid sample. Leave it out.")
+        if invalid:
+            message = f"A rig cannot play invalid samples, so {invalid:,} became straight lines."
+            findings.append(Finding("invalid_bridged", message, channel=name))
+        signals[name] = bridged(samples)
+    if len({len(each) for each in signals.values()}) > 1:
+        raise ProcessingError("the channels differ in length. Resample them to one rate and cut them alike.")
+    return signals, findings
+
+
+def _damage_findings(original: Mapping[str, float], edited: Mapping[str, float]) -> list[Finding]:
+    findings = []
+    for name, damage in original.items():
+        if not damage:
+            message = "No cycle of this gauge does damage, so it had no say in what is kept."
+            findings.append(Finding("gauge_undamaged", message, "note", name))
+        elif edited[name] > _NOTABLY_MORE * damage:
+            message = (
+                f"The joins add cycles: the edited record does {edited[name] / damage:.0%} of the damage."
+            )
+            findings.append(Finding("damage_added", message, channel=name))
+    return findings
+
+
+def _recount(signal: NDArray, rule: DamageRule) -> float:
+    return float(np.sum(np.asarray(rule(count_cycles(signal, residue="repeat")))))
+
+
+def _fewest_parts(
+    gauges: list[tuple[NDArray, DamageRule, NDArray]], retain: float, window: int, join: int
+) -> NDArray[np.int64] | None:
+    """The parts to keep, given each gauge's signal, rule and damage by window; None if no cut will do."""
+    ranking = _ranking(np.array([damage / damage.sum() for _, _, damage in gauges]))
+
+    def parts_for(count: int) -> NDArray[np.int64]:
+        keep = np.zeros(len(ranking), dtype=bool)
+        keep[ranking[:count]] = True
+        return kept_parts(keep, window, len(gauges[0][0]), join)
+
+    def suffices(count: int) -> bool:
+        parts = parts_for(count)
+        return all(
+            _recount(joined(signal, parts, join), rule) >= (retain - 1e-12) * damage.sum()
+            for signal, rule, damage in gauges
+        )
+
+    # Bisection ends on a count that it has tried and found enough, or past the last.
+    count = bisect.bisect_left(range(len(ranking) + 1), True, lo=1, key=suffices)
+    return parts_for(count) if count <= len(ranking) else None
+
+
+def shorten(
+    channels: Mapping[str, ArrayLike],
+    rate_hz: float,
+    damage: Mapping[str, DamageRule],
+    *,
+    retain: float = 0.9,
+    window_s: float = 2.0,
+    join_s: float = 0.5,
+) -> Edit:
+    """Cut all channels alike, keeping at least `retain` of the damage on every gauge.
+
+    `damage` names the gauges among the channels, each with a function that gives the damage of each row of
+    its cycles. The other channels are carried along.
+
+    >>> time_s = np.arange(10_000) / 100
+    >>> gauge = np.sin(2 * np.pi * time_s) * np.where(abs(time_s - 50) < 5, 100, 5)
+    >>> edit = shorten({"root": gauge}, 100.0, {"root": lambda cycles: cycles.count * cycles.range**3})
+    >>> edit.kept_s, edit.retained["root"] >= 0.9
+    (((46.0, 56.0),), True)
+    """
+    for name, value in (("the sample rate", rate_hz), ("the window", window_s), ("the join", join_s)):
+        require_positive(name, value)
+    if not 0 < retain <= 1:
+        raise ProcessingError(
+            f"the share to retain is {retain:g}. Give a share above 0 and up to 1, such as 0.9."
+        )
+    if not damage or damage.keys() - channels.keys():
+        raise ProcessingError(f"the gauges are {list(damage)}. Name one or more of {list(channels)}.")
+    signals, findings = _valid_signals(channels)
+    samples = len(next(iter(signals.values())))
+    if not (min(window_s, join_s) * rate_hz >= 2 and 2 * max(window_s, join_s) * rate_hz <= samples):
+        raise ProcessingError(
+            f"windows of {window_s:g} s and joins of {join_s:g} s do not suit this record. "
+            f"Give both from {2 / rate_hz:g} to {samples / rate_hz / 2:g} s."
+        )
+    window, join = round(window_s * rate_hz), round(join_s * rate_hz)
+    if samples > MAX_WINDOWS * window:
+        raise ProcessingError(
+            f"the record has over {MAX_WINDOWS:,} windows of {window_s:g} s. Give longer ones."
+        )
+    by_window = {name: _window_damage(signals[name], rule, window) for name, rule in damage.items()}
+    gauges = [(signals[name], damage[name], each) for name, each in by_window.items() if each.any()]
+    if not gauges:
+        raise ProcessingError("no cycle does damage at any gauge. Check the calibration and the S-N curve.")
+    parts = _fewest_parts(gauges, retain, window, join)
+    if parts is not None and np.diff(parts).sum() + (len(parts) + 1) * join < samples:
+        signals = {name: joined(signal, parts, join) for name, signal in signals.items()}
+    else:
+        parts = np.array([[0, samples]])
+        message = "The damage is spread so evenly that no cut saves time; the record is whole, without fades."
+        findings.append(Finding("nothing_cut", message))
+    original = {name: float(each.sum()) for name, each in by_window.items()}
+    edited = {name: _recount(signals[name], rule) for name, rule in damage.items()}
+    return Edit(
+        channels=signals,
+        rate_hz=rate_hz,
+        kept_s=tuple((start, stop) for start, stop in (parts / rate_hz).tolist()),
+        original_s=samples / rate_hz,
+        edited_s=len(next(iter(signals.values()))) / rate_hz,
+        original_damage=original,
+        edited_damage=edited,
+        findings=(*findings, *_damage_findings(original, edited)),
+    )
