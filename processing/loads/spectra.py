@@ -63,8 +63,8 @@ def level_crossings(cycles: Cycles, *, levels: ArrayLike | None = None) -> Level
     array([8., 1., 0.])
     """
     if levels is None:
-        span = (cycles.valley.min(), cycles.peak.max()) if len(cycles) else (0.0, 0.0)
-        edges = np.linspace(*span, _DEFAULT_LEVELS + 1 if len(cycles) else 0)
+        low, high = (cycles.valley.min(), cycles.peak.max()) if len(cycles) else (0.0, 0.0)
+        edges = np.linspace(low, high, _DEFAULT_LEVELS + 1 if len(cycles) else 0)
         levels = (edges[:-1] + edges[1:]) / 2
     levels = np.asarray(levels, dtype=np.float64)
     peaks, valleys = (_count_reaching(each, cycles.count, levels) for each in (cycles.peak, cycles.valley))
