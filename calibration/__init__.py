@@ -7,7 +7,9 @@ from calibration.fit import Fit, fit_readings, sd_between_passes
 from calibration.gauge_groups import axial_stress, bending_stress, hot_spot_stress
 from calibration.rig import FourPointRig
 from calibration.rosette import PlaneStress, rosette_stress
+from calibration.rosette_survey import RosetteSurvey
 from calibration.sensor import Calibration
+from calibration.staircase import Plateau, find_plateaus, fit_staircase
 from calibration.store import calibration_json, read_calibration
 from calibration.table import series_from_table
 from calibration.zero import zero_from_quiet_span
@@ -20,12 +22,16 @@ __all__ = [
     "Fit",
     "FourPointRig",
     "PlaneStress",
+    "Plateau",
+    "RosetteSurvey",
     "accelerometer_from_flip",
     "accelerometer_from_sensitivity",
     "axial_stress",
     "bending_stress",
     "calibration_json",
+    "find_plateaus",
     "fit_readings",
+    "fit_staircase",
     "hot_spot_stress",
     "read_calibration",
     "rosette_stress",

@@ -74,6 +74,11 @@ class Bridge:
             )
         return -1e6 * gauge_ohm / (self.gauge_factor * self.factor * (gauge_ohm + shunt_ohm))
 
+    def shunt_mv_per_v(self, *, gauge_ohm: float, shunt_ohm: float) -> float:
+        """The output with a resistor across one active gauge, whatever the wiring."""
+        require_positive(gauge_ohm=gauge_ohm, shunt_ohm=shunt_ohm)
+        return -1000 * gauge_ohm / (4 * shunt_ohm + 2 * gauge_ohm)
+
     def shunt_ohm(self, *, gauge_ohm: float, microstrain: float) -> float:
         """The resistor that imitates a strain of this size."""
         require_positive(gauge_ohm=gauge_ohm, microstrain=abs(microstrain))

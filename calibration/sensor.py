@@ -81,7 +81,7 @@ class Calibration:
         unit = units.STRESS_UNIT if per_load else fit.load_unit
         if not unit:
             raise CalibrationError(
-                "the unit of the load is unknown. Give it, or the MPa in one unit of load."
+                "the unit of the load is unknown. Give load_unit (--load-unit), such as MPa or kg."
             )
         if fit.r_squared is None or not fit.coefficients[1]:
             raise CalibrationError("the readings do not change with the load. Check the wiring and column.")
@@ -209,8 +209,8 @@ def _load_sign(fit: Fit, loaded_in: Sense | None, is_gauge: bool) -> float:
         return 1.0
     if loaded_in is None and is_gauge and fit.mean_slope < 0:
         raise CalibrationError(
-            "the readings fall as the load rises, so the sign of the stress is in doubt. Set loaded_in to "
-            '"compression" if the gauge was on the compressed face, or "tension" if its wiring is reversed.'
+            "the readings fall as the load rises, so the sign of the stress is in doubt. Set loaded_in "
+            "(--loaded-in) to compression if the gauge was compressed, or to tension if it is wired reversed."
         )
     return -1.0 if loaded_in == "compression" else 1.0
 

@@ -1,6 +1,5 @@
 """Calibration tables as people lay them out: long, with a column for each pass, or with a row for each."""
 
-import difflib
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -28,6 +27,7 @@ _NOT_A_READING = _word(
     rf"{_PASS_WORDS}|step|no\.?|n|#|№|index|time|date|gain|sd|temp|temperature|kg|кг|"
     r"(?:load|weight|mass|force|moment|stress)(?:[\s_]*(?:kg|lb|n|kn|nm|mpa))?"
 )
+_NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?")
 _SEPARATORS = " ,;:_-./()[]"
 
 
@@ -40,6 +40,7 @@ class Table(Protocol):
     def units(self) -> Sequence[str | None]: ...
     @property
     def numeric_names(self) -> Sequence[str]: ...
+    def index_of(self, column: str | int) -> int: ...
     def numbers(self, column: str | int) -> Floats: ...
     def text(self, column: str | int) -> list[str]: ...
 
@@ -84,49 +85,25 @@ def series_from_table(
 
     Columns are given by name or by number from 1.
     """
-    load_name = _column_name(table, load)
-    if load_name in table.numeric_names or not _has_loads_in_header(table, load_name):
-        columns = _columns(table, load_name, None if sd is None else _column_name(table, sd), reading)
-    elif sd is None:
-        columns = _rows(table, load_name)
+    labels = [] if table.names[0] in table.numeric_names else table.text(1)
+    if isinstance(load, str) and load in labels and sd is None:
+        columns, unit = _rows(table, labels, labels.index(load)), _load_unit(load, None, load_unit)
     else:
-        raise CalibrationError("the loads run across the table, so no column holds an sd. Turn the table.")
-    unit = _load_unit(load_name, table.units[list(table.names).index(load_name)], load_unit)
+        load_name = table.names[table.index_of(load)]
+        sd_name = None if sd is None else table.names[table.index_of(sd)]
+        columns = _columns(table, load_name, sd_name, reading)
+        unit = _load_unit(load_name, table.units[table.index_of(load)], load_unit)
     if not columns:
         raise CalibrationError("there is no column of readings beside the load. Add one.")
     chosen = _all_sensors(columns) if reading is None else _one_sensor(table, columns, reading)
     return [replace(series, load_unit=unit) for series in chosen]
 
 
-def _column_name(table: Table, column: str | int) -> str:
-    if name := _lookup(table, column):
-        return name
-    raise _unknown(column, table.names)
-
-
 def _lookup(table: Table, column: str | int) -> str | None:
-    wanted = str(column).strip()
-    if isinstance(column, str) and wanted in table.names:
-        return wanted
-    if wanted.isdecimal() and 1 <= int(wanted) <= len(table.names):
-        return table.names[int(wanted) - 1]
-    alike = [
-        name
-        for name, unit in zip(table.names, table.units, strict=True)
-        if _letters(wanted) in (_letters(name), _letters(f"{name}{unit or ''}"))
-    ]
-    return alike[0] if len(alike) == 1 else None
-
-
-def _letters(text: str) -> str:
-    return "".join(letter for letter in text.casefold() if letter not in " ,_()[]")
-
-
-def _unknown(column: str | int, known: Sequence[str]) -> CalibrationError:
-    close = difflib.get_close_matches(str(column), known, n=1)
-    hint = f"Did you mean {close[0]!r}? " if close else ""
-    listing = ", ".join(repr(name) for name in known[:40])
-    return CalibrationError(f"there is no column {column!r}. {hint}Choose from {listing}.")
+    try:
+        return table.names[table.index_of(column)]
+    except ValueError:
+        return None
 
 
 def _load_unit(name: str, in_header: str | None, given: str | None) -> str | None:
@@ -142,20 +119,10 @@ def _load_unit(name: str, in_header: str | None, given: str | None) -> str | Non
     return given or stated
 
 
-def _header_number(name: str) -> float | None:
-    return float(name.replace(",", ".")) if re.fullmatch(r"[-+]?\d+([.,]\d+)?", name) else None
-
-
-def _has_loads_in_header(table: Table, load_name: str) -> bool:
-    others = [name for name in table.names if name != load_name]
-    return len(others) > 1 and all(_header_number(name) is not None for name in others)
-
-
-def _rows(table: Table, load_name: str) -> list[Series]:
-    names = [name for name in table.names if name != load_name]
-    loads = np.array([_header_number(name) for name in names])
-    cells = np.column_stack([table.numbers(name) for name in names])
-    return [Series(label, loads, row) for label, row in zip(table.text(load_name), cells, strict=True)]
+def _rows(table: Table, labels: list[str], load_row: int) -> list[Series]:
+    """A table turned on its side: a label, then the numbers, in each row."""
+    cells = np.column_stack([table.numbers(name) for name in table.numeric_names])
+    return [Series(label, cells[load_row], cells[row]) for row, label in enumerate(labels) if row != load_row]
 
 
 def _columns(table: Table, load_name: str, sd_name: str | None, reading: str | int | None) -> list[Series]:
@@ -173,7 +140,7 @@ def _columns(table: Table, load_name: str, sd_name: str | None, reading: str | i
         series = _without_bookkeeping(series)
     if sensor_column:
         return _split(series, np.array(table.text(sensor_column)))
-    unread = [name for name in labels if any(_header_number(cell) is not None for cell in table.text(name))]
+    unread = [name for name in labels if any(map(_NUMBER.fullmatch, table.text(name)))]
     if unread and reading is None:
         message = f"Not fitted, for holding text among the numbers: {', '.join(unread)}."
         series = [replace(each, findings=(Finding("calibration_table", message),)) for each in series]
@@ -241,7 +208,10 @@ def _one_sensor(table: Table, columns: list[Series], reading: str | int) -> list
         if wanted.casefold() in (column.name.casefold(), _sensor_of(column.name).casefold())
     ] or [column for column in columns if numbered.fullmatch(column.name)]
     if not passes:
-        raise _unknown(reading, list(dict.fromkeys(_sensor_of(column.name) for column in columns)))
+        known = ", ".join(map(repr, dict.fromkeys(_sensor_of(column.name) for column in columns[:40])))
+        raise CalibrationError(
+            f"there is no column {reading!r}, nor a sensor of that name. Choose from {known}."
+        )
     return [_pooled(wanted, passes)]
 
 

@@ -41,6 +41,7 @@ _TABLE_KEYS = {
     "loaded_in",
 }
 _CONVERTER_KEYS = {"reading_unit", "volts_per_count"}
+_STRESS_WORDS = ("stress", "sigma", "σ", "напруження", "напряжение")
 # The key that marks a form: the keys it needs, and those it may have. The first form to match is taken.
 _FORMS: dict[str, tuple[set[str], set[str]]] = {
     "file": (set(), {"calibrated_gain"}),
@@ -190,13 +191,11 @@ class CalibrationSettings(Section):
             raise CalibrationError(f"it holds {len(found)} sensors. Set reading to one of {names}.")
         [series] = found
         notes = tuple(Finding(**vars(finding)) for finding in table.findings)
+        if not series.load_unit and str(self.load).casefold() in _STRESS_WORDS:
+            series = replace(series, load_unit=units.STRESS_UNIT)
+            message = f"The table gives no unit for {self.load!r}, which is taken to be in MPa."
+            notes += (Finding("calibration_table", message, "note"),)
         per_load = FourPointRig(**vars(self.rig)).mpa_per(series.load_unit) if self.rig else self.mpa_per_load
-        if not (series.load_unit or per_load):
-            series = replace(series, load_unit=self._unit_of_bare_load())
-            message = (
-                f"The table gives no unit for {self.load!r}, which is taken to be in {series.load_unit}."
-            )
-            notes += () if self.unit else (Finding("calibration_table", message, "note"),)
         calibration = Calibration.from_fit(
             series.fit(degree=self.degree, weighted=self.weighted),
             mpa_per_load=per_load,
@@ -205,15 +204,6 @@ class CalibrationSettings(Section):
         )
         self._require_wanted_unit(calibration.unit)
         return replace(calibration, findings=(*notes, *calibration.findings))
-
-    def _unit_of_bare_load(self) -> str:
-        if str(self.load).casefold() in ("stress", "sigma", "σ", "напруження", "напряжение"):
-            return units.STRESS_UNIT
-        if self.unit and not units.mpa_per(self.unit):
-            return self.unit
-        raise CalibrationError(
-            f'the unit of the load {self.load!r} is unknown. Give load_unit, such as "MPa", or mpa_per_load.'
-        )
 
     def _require_wanted_unit(self, unit: str) -> None:
         becomes_stress = units.mpa_per(unit) or (units.microstrain_per(unit) and self.modulus_mpa)

@@ -1,7 +1,6 @@
 """Fit a table of readings against known loads."""
 
-from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 from daq.tables import read_table
@@ -14,15 +13,9 @@ from boomlife.findings import gather
 from calibration import Calibration, series_from_table
 from calibration.findings import require_positive
 
-TableArgument = Annotated[Path, typer.Argument(metavar="TABLE", help="A text table or a workbook.")]
-SheetOption = Annotated[str | None, typer.Option("--table", help="Which sheet or table: a name or a number.")]
-EncodingOption = Annotated[str | None, typer.Option("--encoding", help="Text encoding, such as cp1251.")]
-SeparatorOption = Annotated[str | None, typer.Option("--separator", help="Column separator.")]
-DecimalOption = Annotated[Literal[".", ","] | None, typer.Option("--decimal", help="Decimal mark.")]
-
 
 def command(
-    path: TableArgument,
+    path: output.TableArgument,
     load: Annotated[
         str, typer.Option(metavar="COL", help="The column of loads: a name, or a number from 1.")
     ],
@@ -44,10 +37,10 @@ def command(
     out: output.OutOption = None,
     plot: PlotOption = None,
     as_json: JsonOption = False,
-    sheet: SheetOption = None,
-    encoding: EncodingOption = None,
-    separator: SeparatorOption = None,
-    decimal: DecimalOption = None,
+    sheet: output.SheetOption = None,
+    encoding: output.EncodingOption = None,
+    separator: output.SeparatorOption = None,
+    decimal: output.DecimalOption = None,
 ) -> None:
     """Fit reading = c0 + c1 load + ... by least squares, and judge the sensor and the points."""
     require_positive(gain=gain, mpa_per_load=mpa_per_load)

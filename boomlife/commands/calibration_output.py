@@ -1,8 +1,9 @@
 """What the calibration commands share: their options, their summaries and the file they write."""
 
+import math
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -13,6 +14,12 @@ from calibration.converter import ReadingUnit
 from calibration.sensor import Sense
 from daq.atomic import write_atomically
 
+TableArgument = Annotated[Path, typer.Argument(metavar="TABLE", help="A text table or a workbook.")]
+SheetOption = Annotated[str | None, typer.Option("--table", help="Which sheet or table: a name or a number.")]
+EncodingOption = Annotated[str | None, typer.Option("--encoding", help="Text encoding, such as cp1251.")]
+SeparatorOption = Annotated[str | None, typer.Option("--separator", help="Column separator.")]
+DecimalOption = Annotated[Literal[".", ","] | None, typer.Option("--decimal", help="Decimal mark.")]
+PoissonOption = Annotated[float, typer.Option("--poisson", help="Poisson's ratio.")]
 OutOption = Annotated[
     Path | None, typer.Option("--out", help="Write a calibration file (.json) for campaigns.")
 ]
@@ -43,9 +50,12 @@ VoltsPerCountOption = Annotated[
 
 def number_list(text: str, option: str) -> list[float]:
     try:
-        return [float(part) for part in text.split(",")]
+        numbers = [float(part) for part in text.split(",")]
     except ValueError:
-        raise InputError(option, f"{text!r} is not a list of numbers", "Write it like 0,1.5,3") from None
+        numbers = []
+    if not numbers or not all(map(math.isfinite, numbers)):
+        raise InputError(option, f"{text!r} is not a list of numbers", "Write it like 0,1.5,3")
+    return numbers
 
 
 def stress_per_load(rig: str | None, mpa_per_load: float | None, load_unit: str | None) -> float | None:
@@ -115,9 +125,46 @@ def show_fit(summary: Mapping[str, Any]) -> None:
     terminal.say()
 
 
-def calibration_summary(calibration: Calibration) -> dict[str, Any]:
-    names = ("unit", "scale", "zero", "gain", "curvature", "value_range", "relative_uncertainty")
-    return {name: getattr(calibration, name) for name in names} | {"description": calibration.describe()}
+def show_figures(figures: Mapping[str, Any]) -> None:
+    terminal.show_table(("", "value"), figures.items())
+
+
+def zero_of(zero: float | None, volts_per_count: float | None) -> float:
+    if zero is None and volts_per_count is not None:
+        raise InputError(
+            "--volts-per-count", "converters differ in their count for 0 V", "Give it with --zero"
+        )
+    return zero or 0.0
+
+
+def finish_calibration(
+    calibration: Calibration | None,
+    figures: Mapping[str, Any],
+    out: Path | None,
+    plot: Path | None,
+    as_json: bool,
+) -> None:
+    """End a command that makes a calibration from numbers alone."""
+    result: dict[str, Any] = {**figures, "calibration": None}
+    if calibration:
+        result["calibration"] = {
+            name: getattr(calibration, name) for name in ("unit", "scale", "zero", "gain")
+        }
+        if out:
+            write_calibration(calibration, out)
+        if plot:
+            from boomlife.plots.calibration import calibration_figure
+            from boomlife.plots.style import save_figure
+
+            save_figure(calibration_figure(calibration), plot)
+
+    def show() -> None:
+        if figures:
+            show_figures(figures)
+        if calibration:
+            terminal.say(calibration.describe())
+
+    terminal.finish(result, calibration.findings if calibration else (), as_json, show)
 
 
 def write_calibration(calibration: Calibration, out: Path, inputs: Iterable[Path] = ()) -> None:

@@ -1,0 +1,105 @@
+"""Calibrate from a recording in which the load was changed in steps."""
+
+from dataclasses import replace
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+from numpy.typing import NDArray
+
+from boomlife import terminal
+from boomlife.commands import calibration_output as output
+from boomlife.commands.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
+from boomlife.errors import InputError, blaming
+from boomlife.findings import gather
+from boomlife.pipeline.scan import require_rate
+from calibration import Calibration, find_plateaus, fit_staircase
+from calibration.findings import require_positive
+from calibration.staircase import MAX_SAMPLES
+from daq.recording import Recording
+
+
+@reads_files
+def command(
+    path: FileArgument,
+    loads: Annotated[
+        str | None,
+        typer.Option(help="The loads in order, such as 0,1,2,1,0. Without them: list the plateaus."),
+    ] = None,
+    passes: Annotated[int, typer.Option(min=1, max=1000, help="How often that order was gone through.")] = 1,
+    min_hold: Annotated[float, typer.Option(help="The shortest plateau, in seconds.")] = 1.0,
+    tolerance: Annotated[float | None, typer.Option(help="How far a plateau's reading may wander.")] = None,
+    degree: output.DegreeOption = 1,
+    load_unit: output.LoadUnitOption = None,
+    rig: output.RigOption = None,
+    mpa_per_load: output.MpaPerLoadOption = None,
+    loaded_in: output.LoadedInOption = None,
+    gain: output.GainOption = None,
+    out: output.OutOption = None,
+    plot: PlotOption = None,
+    as_json: JsonOption = False,
+    *,
+    reading: Reading,
+) -> None:
+    """Find the plateaus of one channel, pair them with the loads and fit them."""
+    require_positive(gain=gain, mpa_per_load=mpa_per_load)
+    if out and (loads is None or reading.offset is not None or reading.scale is not None):
+        cause = "a calibration file needs the loads, and the readings as recorded"
+        raise InputError("--out", cause, "Give --loads, without --offset and --scale")
+    steps = None if loads is None else output.number_list(loads, "--loads") * passes
+    per_load = output.stress_per_load(rig, mpa_per_load, load_unit)
+    recording = reading.open(path)
+    index = recording.index_of(reading.channel)
+    readings = _whole_channel(recording, index)
+    name, rate_hz = recording.channels[index].name, require_rate(recording, index)
+    with blaming(path):
+        plateaus, fit = find_plateaus(readings, rate_hz, min_hold_s=min_hold, tolerance=tolerance), None
+        if steps is not None:
+            fit, plateaus = fit_staircase(plateaus, steps, degree=degree, load_unit=load_unit)
+        findings = fit.findings if fit else ()
+        if out and fit:
+            calibration = Calibration.from_fit(
+                fit, mpa_per_load=per_load, loaded_in=loaded_in, gain=gain, source=f"{name} in {path.name}"
+            )
+            findings = calibration.findings
+            output.write_calibration(calibration, out, [path])
+    timing = recording.timing(index)
+    plateaus = tuple(
+        replace(each, start_s=float(start_s), end_s=float(last_s) + 1 / rate_hz)
+        for each in plateaus
+        for start_s, last_s in [timing.seconds(np.round([each.start_s * rate_hz, each.end_s * rate_hz - 1]))]
+    )
+    if plot:
+        from boomlife.plots.staircase import staircase_figure
+        from boomlife.plots.style import save_figure
+
+        save_figure(staircase_figure(name, readings, timing, plateaus, fit), plot, inputs=[path])
+    result: dict[str, Any] = {
+        "plateaus": plateaus,
+        "fits": [output.fit_summary(name, fit, per_load, gain)] if fit else [],
+    }
+
+    def show() -> None:
+        paired = zip(plateaus, fit.load.tolist() if fit else [None] * len(plateaus), strict=True)
+        rows = [(each.start_s, each.end_s, load, each.reading, each.sd) for each, load in paired]
+        terminal.show_table(("from, s", "to, s", "load", "reading", "SD"), rows, f"{len(rows)} plateaus")
+        for summary in result["fits"]:
+            terminal.say()
+            output.show_fit(summary)
+
+    terminal.finish(result, [*recording.findings, *gather(findings, channel=name)], as_json, show)
+
+
+def _whole_channel(recording: Recording, index: int) -> NDArray[np.float64]:
+    parts, samples = [np.empty(0)], 0
+    with terminal.progress_bar("Reading") as progress:
+        for block in recording.blocks([index]):
+            parts.append(recording.channels[index].to_values(block.raw.get(index, np.empty(0))))
+            samples += len(parts[-1])
+            if samples > MAX_SAMPLES:
+                cause = f"the channel has over {MAX_SAMPLES} samples, too many for a staircase"
+                raise InputError(
+                    recording.path, cause, "Cut out or resample the calibration with `boomlife clean`"
+                )
+            progress(block.progress)
+    return np.concatenate(parts)
