@@ -1,0 +1,72 @@
+"""A channel's `detail`: what is at the gauge, and so how its life is worked out."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Self
+
+from pydantic import model_validator
+
+from boomlife.campaign.material import MaterialSettings
+from boomlife.campaign.scatter import ScatterSettings
+from boomlife.campaign.section import Section
+from lifecalc import Detail, LifeError, Material, Medium, Service, Tube, material_named
+from lifecalc.materials import GrowthLaw
+from lifecalc.mean_stress import MeanStress
+from lifecalc.paths import CrackPath
+
+__all__ = ["DetailSettings", "MaterialSettings", "ScatterSettings"]
+
+_NOT_OF_A_DETAIL = {"curve", "section", "crack_mm", "crack_found_hours", "ultimate_mpa", "yield_mpa"}
+
+
+class DetailSettings(Section):
+    curve: str = "st3"  # or a weld class, or the name of one of the campaign's materials
+    medium: Medium = "air"
+    static_stress_mpa: float | None = None
+    section: str | None = None
+    crack_mm: float | None = None
+    crack_found_hours: float | None = None
+    ultimate_mpa: float | None = None
+    yield_mpa: float | None = None
+    mean_stress: MeanStress | None = None
+    walker_exponent: float = Detail.walker_exponent
+    crack_path: CrackPath = Detail.crack_path
+    crack_aspect: float = Detail.crack_aspect
+    growth_law: GrowthLaw | None = None
+    detectable_crack_mm: float = Detail.detectable_crack_mm
+    coating_hours: float = Detail.coating_hours
+    wet_hours_per_season: float = Detail.wet_hours_per_season
+    miner_limit: float = Detail.miner_limit
+    partial_factor: float = Detail.partial_factor
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        """All but the curve, which may be defined elsewhere in the file."""
+        self._detail_of(material_named("st3"))
+        self.with_crack(Service(hours_used=max(self.crack_found_hours or 0.0, 0.0)))
+        if self.crack_mm is not None and self.section is None:
+            raise ValueError("a crack cannot be grown without its tube. Give the section, such as 40x25x3.")
+        return self
+
+    def build(self, materials: Mapping[str, MaterialSettings], folder: Path) -> Detail:
+        if self.curve in materials:
+            material = materials[self.curve].build(self.curve, folder)
+        else:
+            try:
+                material = material_named(self.curve)
+            except LifeError as error:
+                own = f" The campaign's own materials are {', '.join(materials)}." if materials else ""
+                raise LifeError(f"{error}{own}") from None
+        strengths = self.model_dump(include={"ultimate_mpa", "yield_mpa"}, exclude_none=True)
+        return self._detail_of(replace(material, steel=replace(material.steel, **strengths)))
+
+    def _detail_of(self, material: Material) -> Detail:
+        section = None if self.section is None else Tube.parse(self.section)
+        return Detail(material, section=section, **self.model_dump(exclude=_NOT_OF_A_DETAIL))
+
+    def with_crack(self, service: Service) -> Service:
+        """Add this detail's crack, unless the sprayer's history already gives one."""
+        if service.crack_mm is not None:
+            return service
+        return replace(service, crack_mm=self.crack_mm, crack_found_hours=self.crack_found_hours)

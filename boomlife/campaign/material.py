@@ -1,0 +1,156 @@
+"""[materials.NAME]: a material given by its constants, or fitted from tests."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from boomlife.campaign.section import Section
+from boomlife.errors import blaming
+from boomlife.findings import Finding, gather
+from boomlife.material_tests import read_crack_tests, read_sn_tests
+from lifecalc import Material, Medium, ParisLaw, PowerCurve, Steel, fit_paris, fit_sn, own_material
+from lifecalc.curves import CLASS_CYCLES
+from lifecalc.materials import Basis
+from lifecalc.specimens import SpecimenKind, specimen_geometry
+
+Column = str | int
+
+
+class SnLine(Section):
+    """N = at_cycles (stress_mpa / S)^slope, for fully reversed stress."""
+
+    stress_mpa: float = Field(gt=0)
+    stress_is: Literal["range", "amplitude"]
+    slope: float
+    at_cycles: float = CLASS_CYCLES
+    knee_cycles: float | None = None
+    second_slope: float | None = None
+    cut_off_cycles: float | None = Field(None, gt=1)
+    log10_sd: float | None = None
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        if self.second_slope is not None and self.knee_cycles is None:
+            raise ValueError("a second slope needs a knee. Give knee_cycles.")
+        self.curve()
+        return self
+
+    def curve(self) -> PowerCurve:
+        range_mpa = self.stress_mpa * (2 if self.stress_is == "amplitude" else 1)
+        knee = math.inf if self.knee_cycles is None else self.knee_cycles
+        return PowerCurve(
+            range_mpa, self.slope, self.at_cycles, knee, self.second_slope, self.cut_off_cycles or math.inf
+        )
+
+
+class _Tests(Section):
+    file: str
+
+    def path(self, folder: Path) -> Path:
+        return folder / self.file.replace("\\", "/")
+
+
+class SnTests(_Tests):
+    stress_is: Literal["range", "amplitude"]
+    stress: Column | None = None
+    cycles: Column | None = None
+    outcome: Column | None = None
+    run_out_cycles: float | None = Field(None, gt=0)
+
+
+class ParisLine(Section):
+    """In m a cycle, with dK in MPa m^0.5."""
+
+    coefficient_m: float
+    exponent: float
+    threshold: float = 0.0
+    log10_sd: float | None = None
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        self.law()
+        return self
+
+    def law(self) -> ParisLaw:
+        return ParisLaw(**self.model_dump(exclude={"log10_sd"}))
+
+
+class ParisTests(_Tests):
+    range_mpa: float = Field(gt=0)
+    geometry: SpecimenKind
+    width_mm: float = Field(gt=0)
+    specimen: Column | None = None
+    cycles: Column | None = None
+    crack: Column | None = None
+    cycles_scale: float | None = Field(None, gt=0)
+    threshold: float = Field(0.0, ge=0)
+
+
+class MaterialSettings(Section):
+    ultimate_mpa: float
+    yield_mpa: float
+    toughness: float = Steel.toughness
+    medium: Medium = "air"  # of the tests
+    basis: Basis = "mean"
+    welded: bool = False
+    covers_growth: bool = True
+    sn: SnLine | None = None
+    sn_tests: SnTests | None = None
+    paris: ParisLine | None = None
+    paris_tests: ParisTests | None = None
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        if (self.sn is None) == (self.sn_tests is None):
+            raise ValueError("a material needs one S-N curve. Give either sn or sn_tests.")
+        if self.paris and self.paris_tests:
+            raise ValueError("a material has one growth law. Give either paris or paris_tests.")
+        if self.sn_tests and self.basis == "design":
+            raise ValueError(
+                "a fit gives the mean line. Remove basis, and use a partial_factor for a margin."
+            )
+        Steel(self.ultimate_mpa, self.yield_mpa, self.toughness)
+        return self
+
+    def files(self, folder: Path) -> list[Path]:
+        return [tests.path(folder) for tests in (self.sn_tests, self.paris_tests) if tests]
+
+    def build(self, name: str, folder: Path) -> Material:
+        sn, sn_findings = (self.sn, ()) if self.sn_tests is None else _fitted_sn(self.sn_tests, folder)
+        paris, findings = (
+            (self.paris, ()) if self.paris_tests is None else _fitted_paris(self.paris_tests, folder)
+        )
+        assert sn is not None
+        material = own_material(
+            name,
+            sn.curve(),
+            law=paris.law() if paris else None,
+            steel=Steel(self.ultimate_mpa, self.yield_mpa, self.toughness),
+            life_log10_sd=sn.log10_sd,
+            growth_log10_sd=paris.log10_sd if paris else None,
+            **self.model_dump(include={"medium", "basis", "welded", "covers_growth"}),
+        )
+        return replace(material, findings=gather(sn_findings, findings))
+
+
+def _fitted_sn(tests: SnTests, folder: Path) -> tuple[SnLine, tuple[Finding, ...]]:
+    path = tests.path(folder)
+    table = read_sn_tests(path, **tests.model_dump(exclude={"file", "stress_is"}))
+    with blaming(path):
+        fit = fit_sn(table.stress_mpa, table.cycles, table.run_out)
+    line = {key: getattr(fit, key) for key in ("stress_mpa", "slope", "at_cycles", "log10_sd")}
+    return SnLine(stress_is=tests.stress_is, **line), gather(table.findings, fit.findings)
+
+
+def _fitted_paris(tests: ParisTests, folder: Path) -> tuple[ParisLine, tuple[Finding, ...]]:
+    path = tests.path(folder)
+    specimens, findings = read_crack_tests(
+        path, **tests.model_dump(exclude={"file", "geometry", "width_mm", "threshold"})
+    )
+    with blaming(path):
+        fit = fit_paris(specimens, specimen_geometry(tests.geometry, tests.width_mm))
+    line = {key: getattr(fit, key) for key in ("coefficient_m", "exponent", "log10_sd")}
+    return ParisLine(threshold=tests.threshold, **line), gather(findings, fit.findings)

@@ -1,0 +1,32 @@
+"""The published model of bumps on a calm, cracked boom in a corrosive medium."""
+
+from typing import Annotated
+
+import typer
+
+from boomlife.commands.life_options import SeasonHoursOption
+from boomlife.commands.options import JsonOption
+from boomlife.terminal import finish, say
+from lifecalc import Service, bump_seasons
+
+
+def command(
+    count: Annotated[float, typer.Option(help="Bumps a season.")] = 1000.0,
+    crack_mm: Annotated[float, typer.Option(help="Depth of the crack at the start, 5.4 to 27.")] = 5.4,
+    season_hours: SeasonHoursOption = Service.season_hours,
+    as_json: JsonOption = False,
+) -> None:
+    """Life of a cracked St3 tube 60x60x3 at a steady 50 MPa in a corrosive medium, with bumps to 90 MPa."""
+    seasons, calm = (bump_seasons(crack_mm, bumps, season_hours=season_hours) for bumps in (count, 0))
+    result = {
+        "bumps_per_season": count,
+        "life_seasons": seasons,
+        "life_hours": seasons * season_hours,
+        "calm_seasons": calm,
+    }
+    finish(
+        result,
+        (),
+        as_json,
+        lambda: say(f"{seasons:.4g} seasons with {count:g} bumps in each; {calm:.4g} with none"),
+    )

@@ -1,0 +1,59 @@
+"""Fit an S-N line to fatigue tests with run-outs."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from boomlife.commands.options import JsonOption, PlotOption
+from boomlife.errors import blaming
+from boomlife.findings import Finding
+from boomlife.material_tests import read_sn_tests
+from boomlife.terminal import finish, say
+from lifecalc import fit_sn
+from lifecalc.checks import require_positive
+
+
+def command(
+    table: Annotated[
+        Path, typer.Argument(metavar="TABLE", help="A row for each specimen: stress, cycles, outcome.")
+    ],
+    stress: Annotated[str | None, typer.Option(help="The column of stress: a name or a number.")] = None,
+    cycles: Annotated[str | None, typer.Option(help="The column of cycles.")] = None,
+    outcome: Annotated[str | None, typer.Option(help="The column that says 'failure' or 'run-out'.")] = None,
+    run_out_cycles: Annotated[float | None, typer.Option(help="Tests this long are run-outs.")] = None,
+    stress_is: Annotated[
+        Literal["range", "amplitude"] | None, typer.Option(help="What the stress is.")
+    ] = None,
+    plot: PlotOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Fit an S-N line by maximum likelihood, and print it as a material for the campaign file."""
+    require_positive("--run-out-cycles", run_out_cycles)
+    tests = read_sn_tests(table, stress=stress, cycles=cycles, outcome=outcome, run_out_cycles=run_out_cycles)
+    with blaming(table):
+        fit = fit_sn(tests.stress_mpa, tests.cycles, tests.run_out)
+    findings = [*tests.findings, *fit.findings]
+    if stress_is is None:
+        message = (
+            "The stress is taken as a range, which gives the shorter lives. If the tests state amplitudes, "
+            "as most do, add --stress-is amplitude."
+        )
+        findings.append(Finding("stress_measure_assumed", message))
+    measure = stress_is or "range"
+    if plot:
+        from boomlife.plots.material_fits import sn_fit_figure
+        from boomlife.plots.style import save_figure
+
+        save_figure(sn_fit_figure(fit, tests, measure), plot, inputs=[table])
+
+    def show() -> None:
+        say(f"{fit.failures} failures, {fit.run_outs} run-outs", "bold")
+        say(f"Slope {fit.slope:.4g} ± {fit.slope_sd:.2g}; scatter of life {fit.log10_sd:.3g} decades")
+        say("For [materials.NAME] in a campaign file:")
+        say(
+            f'sn = {{stress_mpa = {fit.stress_mpa:.6g}, stress_is = "{measure}", '
+            f"at_cycles = {fit.at_cycles:.0f}, slope = {fit.slope:.5g}, log10_sd = {fit.log10_sd:.3g}}}"
+        )
+
+    finish({**vars(fit), "stress_is": measure}, findings, as_json, show)

@@ -1,0 +1,215 @@
+"""Work out the life of a boom from a record, or from one stress amplitude."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from boomlife.commands.life_options import (
+    DETAIL,
+    CampaignOption,
+    CurveOption,
+    MeanStressOption,
+    MediumOption,
+    ModulusOption,
+    SeasonHoursOption,
+    StaticStressOption,
+    as_stress,
+    chosen_material,
+)
+from boomlife.commands.life_text import show_assessment
+from boomlife.commands.options import JsonOption, PlotOption, Reading, reads_files
+from boomlife.errors import InputError, blaming
+from boomlife.findings import Finding, gather
+from boomlife.terminal import finish, progress_bar
+from daq.options import ReadOptions
+from lifecalc import (
+    Assessment,
+    Detail,
+    Exposure,
+    Scatter,
+    Service,
+    StressSpectrum,
+    Tube,
+    assess,
+    assess_constant_amplitude,
+    split_by_time,
+    verdict,
+)
+from lifecalc.cross_checks import PUBLISHED_RATIO
+from lifecalc.materials import GrowthLaw
+from lifecalc.paths import CrackPath
+
+ONE, CRACKS, SERVICE, SCATTER = "One amplitude, in place of FILE", "Cracks", "Service", "Scatter"
+
+
+def _option(panel: str, text: str, *flags: str) -> Any:
+    return typer.Option(*flags, help=text, rich_help_panel=panel)
+
+
+@reads_files
+def command(
+    file: Annotated[
+        Path | None, typer.Argument(metavar="[FILE]", help="A recording of stress or strain.")
+    ] = None,
+    peak: Annotated[float | None, _option(ONE, "Peak stress in MPa.")] = None,
+    ratio: Annotated[float | None, _option(ONE, "Valley over peak; 0.1 by default.")] = None,
+    frequency: Annotated[float | None, _option(ONE, "Swings a second; 1 by default.")] = None,
+    curve: CurveOption = "st3",
+    campaign: CampaignOption = None,
+    medium: MediumOption = "air",
+    static_stress: StaticStressOption = None,
+    section: Annotated[str | None, _option(DETAIL, "Height x width x wall in mm, such as 40x25x3.")] = None,
+    mean_stress: MeanStressOption = None,
+    walker_exponent: Annotated[float, _option(DETAIL, "For --mean-stress walker.")] = Detail.walker_exponent,
+    ultimate: Annotated[float | None, _option(DETAIL, "Ultimate strength in MPa; St3 has 400.")] = None,
+    yield_mpa: Annotated[
+        float | None, _option(DETAIL, "Yield strength in MPa; St3 has 240.", "--yield")
+    ] = None,
+    miner_limit: Annotated[float, _option(DETAIL, "The damage sum that ends the life.")] = Detail.miner_limit,
+    partial_factor: Annotated[float, _option(DETAIL, "Divides the S-N strength.")] = Detail.partial_factor,
+    coating_hours: Annotated[float, _option(DETAIL, "Working hours before the medium starts to act.")] = 0.0,
+    wet_hours: Annotated[
+        float, _option(DETAIL, "Wet hours a season, parked ones too; they thin the wall.")
+    ] = 0.0,
+    crack_mm: Annotated[float | None, _option(CRACKS, "Depth of a crack that was found.")] = None,
+    crack_found_hours: Annotated[
+        float | None, _option(CRACKS, "The hour meter then; now by default.")
+    ] = None,
+    crack_path: Annotated[CrackPath, _option(CRACKS, "The stages the crack goes through.")] = "wall",
+    crack_aspect: Annotated[
+        float, _option(CRACKS, "Depth over half-length, on the surface path.")
+    ] = Detail.crack_aspect,
+    growth_law: Annotated[GrowthLaw | None, _option(CRACKS, "In place of the material's own.")] = None,
+    detectable_crack_mm: Annotated[
+        float, _option(CRACKS, "The smallest crack that inspection finds.")
+    ] = Detail.detectable_crack_mm,
+    hours_used: Annotated[float, _option(SERVICE, "The hour meter now.")] = 0.0,
+    inspected_hours: Annotated[
+        float | None, _option(SERVICE, "The hour meter at the last clean inspection.")
+    ] = None,
+    season_hours: SeasonHoursOption = Service.season_hours,
+    required_seasons: Annotated[float, _option(SERVICE, "The life that passes.")] = Service.required_seasons,
+    draws: Annotated[int, _option(SCATTER, "Monte Carlo draws; 0 for none.")] = Scatter.draws,
+    seed: Annotated[int, _option(SCATTER, "The same seed gives the same draws.")] = Scatter.seed,
+    calibration_sd: Annotated[float | None, _option(SCATTER, "Relative; 0.03 by default.")] = None,
+    life_log10_sd: Annotated[float | None, _option(SCATTER, "Of the S-N life; 0.2 if not measured.")] = None,
+    growth_log10_sd: Annotated[
+        float | None, _option(SCATTER, "Of growth time; 0.15 if not measured.")
+    ] = None,
+    modulus: ModulusOption = None,
+    plot: PlotOption = None,
+    as_json: JsonOption = False,
+    *,
+    reading: Reading,
+) -> None:
+    """Work out the life of a boom from a record that repeats, or by the published one-amplitude method."""
+    _check_form(file, peak, (ratio, frequency), reading != Reading(ReadOptions()) or modulus is not None)
+    if crack_mm is not None and section is None:
+        raise InputError(
+            "--crack-mm", "a crack cannot be grown without its tube", "Add --section, such as 40x25x3"
+        )
+    material = chosen_material(curve, campaign)
+    strengths = {
+        name: mpa for name, mpa in (("ultimate_mpa", ultimate), ("yield_mpa", yield_mpa)) if mpa is not None
+    }
+    detail = Detail(
+        replace(material, steel=replace(material.steel, **strengths)),
+        medium=medium,
+        static_stress_mpa=static_stress,
+        section=None if section is None else Tube.parse(section),
+        mean_stress=mean_stress,
+        walker_exponent=walker_exponent,
+        crack_path=crack_path,
+        crack_aspect=crack_aspect,
+        growth_law=growth_law,
+        detectable_crack_mm=detectable_crack_mm,
+        coating_hours=coating_hours,
+        wet_hours_per_season=wet_hours,
+        miner_limit=miner_limit,
+        partial_factor=partial_factor,
+    )
+    service = Service(
+        hours_used=hours_used,
+        season_hours=season_hours,
+        required_seasons=required_seasons,
+        crack_mm=crack_mm,
+        crack_found_hours=crack_found_hours,
+        inspected_hours=inspected_hours,
+    )
+    spread = {
+        "calibration_sd": calibration_sd,
+        "life_log10_sd": life_log10_sd,
+        "growth_log10_sd": growth_log10_sd,
+    }
+    scatter = Scatter(draws=draws, seed=seed, **spread) if draws else None  # type: ignore[arg-type]
+    if file is None:
+        assert peak is not None
+        swing = (PUBLISHED_RATIO if ratio is None else ratio, 1.0 if frequency is None else frequency)
+        answer = assess_constant_amplitude(peak, *swing, detail, service, scatter=scatter)
+    else:
+        exposure, findings = _read(file, reading, modulus, season_hours)
+        with blaming(file):
+            answer = assess([exposure], detail, service, scatter=scatter)
+        findings = gather(findings, answer.findings)
+        answer = replace(
+            answer, findings=findings, verdict=verdict(answer.life_hours, answer.target_hours, findings)
+        )
+    if plot:
+        _draw(answer, plot, [path for path in (file, campaign) if path])
+    result = {name: value for name, value in vars(answer).items() if name not in ("diagram", "findings")}
+    finish(result, answer.findings, as_json, lambda: show_assessment(answer))
+
+
+def _check_form(file: Path | None, peak: float | None, swing: tuple[float | None, ...], reads: bool) -> None:
+    if file is None and peak is None:
+        raise InputError("life", "no load is given", "Give a FILE, or --peak MPA --ratio R --frequency HZ")
+    if file is not None and any(value is not None for value in (peak, *swing)):
+        raise InputError(
+            file, "--peak, --ratio and --frequency describe another load", "Give them or the file"
+        )
+    if file is None and reads:
+        raise InputError("--peak", "options for reading a file are given, but no file", "Leave them out")
+
+
+def _read(
+    file: Path, reading: Reading, modulus_mpa: float | None, season_hours: float
+) -> tuple[Exposure, tuple[Finding, ...]]:
+    from boomlife.pipeline.scan import plan_for, require_rate, scan
+    from processing.quality import short_record_findings
+
+    recording = reading.open(file)
+    index = recording.index_of(reading.channel)
+    require_rate(recording, index)
+    of_unit = as_stress(recording, index, modulus_mpa)
+    with blaming(file):
+        with progress_bar(f"Counting {file.name}") as progress:
+            [summary] = scan(recording, [plan_for(index, cycles=True, spectrum=True)], progress)
+        statistics, rainflow, spectrum = summary.statistics, summary.rainflow, summary.spectrum
+        assert rainflow is not None and spectrum is not None
+        if statistics.samples - statistics.invalid < 2 or not summary.valid_duration_s:
+            raise InputError(
+                file,
+                f"channel {summary.name!r} has no two valid samples",
+                "Check the gauge, or pick another with --channel",
+            )
+        shape = (statistics.mean, statistics.skewness, statistics.kurtosis)
+        exposure = Exposure(
+            rainflow.cycles("repeat"),
+            summary.valid_duration_s,
+            name=summary.name,
+            windows=split_by_time(rainflow.largest("repeat"), rainflow.samples),
+            spectrum=StressSpectrum(spectrum.frequency_hz, spectrum.density, *shape),
+        )
+    own = (finding for finding in recording.findings if finding.channel in (None, summary.name))
+    return exposure, gather(
+        own, of_unit, summary.findings, short_record_findings(exposure.duration_s, season_hours)
+    )
+
+
+def _draw(answer: Assessment, path: Path, inputs: list[Path]) -> None:
+    from boomlife.plots.life import life_figure
+    from boomlife.plots.style import save_figure
+
+    save_figure(life_figure(answer), path, inputs=inputs)

@@ -1,0 +1,49 @@
+"""The published model of crack growth with manoeuvre overloads."""
+
+from typing import Annotated, Literal
+
+import typer
+
+from boomlife.commands.options import JsonOption
+from boomlife.findings import Finding
+from boomlife.terminal import finish, say, show_table
+from lifecalc import manoeuvre_model
+from lifecalc.checks import require_positive
+
+
+def command(
+    count: Annotated[int, typer.Option(help="Manoeuvres, spread evenly over the growth.")] = 800,
+    peak: Annotated[float, typer.Option(help="Peak stress of the steady swing, in MPa.")] = 105.0,
+    overload: Annotated[float, typer.Option(help="Peak stress of a manoeuvre, in MPa.")] = 150.0,
+    ratio: Annotated[float, typer.Option(help="Valley over peak.")] = 0.1,
+    frequency: Annotated[float, typer.Option(help="Swings a second; it only turns cycles into hours.")] = 1.0,
+    height_mm: Annotated[float, typer.Option(help="Height of the beam.")] = 40.0,
+    crack_mm: Annotated[float, typer.Option(help="Depth of the crack at the start.")] = 3.0,
+    medium: Annotated[Literal["air", "nurelle-d"], typer.Option(help="What wets the steel.")] = "air",
+    as_json: JsonOption = False,
+) -> None:
+    """Growth of a crack in St3 with manoeuvre overloads. The defaults are the published case."""
+    require_positive("the frequency in Hz", frequency)
+    model = manoeuvre_model(
+        peak, overload, height_mm=height_mm, crack_mm=crack_mm, ratio=ratio, medium=medium
+    )
+    cycles, per_hour = model.cycles(count), 3600 * frequency
+    findings = []
+    if not model.calm_cycles:
+        message = f"The first manoeuvre breaks a beam with a crack over {model.critical_mm:.3g} mm."
+        findings.append(Finding("crack_critical", message))
+
+    def show() -> None:
+        say(
+            f"Critical crack {model.critical_mm:.4g} mm; a manoeuvre costs {model.cycles_per_manoeuvre:.4g} "
+            "cycles"
+        )
+        rows = ((0, model.calm_cycles), (count, cycles))
+        show_table(("manoeuvres", "cycles", "hours"), ((n, round(life), life / per_hour) for n, life in rows))
+
+    finish(
+        {**vars(model), "manoeuvres": count, "cycles": cycles, "growth_hours": cycles / per_hour},
+        findings,
+        as_json,
+        show,
+    )

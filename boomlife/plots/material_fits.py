@@ -1,0 +1,52 @@
+"""Fitted material laws over the tests they came from."""
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatter
+
+from boomlife.material_tests import SnTable
+from boomlife.plots.life import plain_log_axes
+from boomlife.plots.style import BLUE, GREY, INK, new_figure
+from lifecalc.paris_fit import ParisFit
+from lifecalc.sn_fit import SnFit
+
+
+def sn_fit_figure(fit: SnFit, tests: SnTable, measure: str) -> Figure:
+    figure, axes = new_figure(height_inches=3.6)
+    limits = (tests.stress_mpa.min() / 1.04, tests.stress_mpa.max() * 1.04)
+    axes.plot(fit.cycles(limits), limits, color=INK, linestyle="-", label=f"median, slope {fit.slope:.3g}")
+    for chance, label in ((0.1, "10 % and 90 % fail"), (0.9, None)):
+        axes.plot(fit.cycles(limits, failure_chance=chance), limits, color=GREY, linestyle="--", label=label)
+    for rows, marker, face, label in (
+        (~tests.run_out, "o", BLUE, "failure"),
+        (tests.run_out, ">", "none", "run-out"),
+    ):
+        if rows.any():
+            axes.scatter(
+                tests.cycles[rows],
+                tests.stress_mpa[rows],
+                22,
+                marker=marker,
+                facecolor=face,
+                edgecolor=BLUE,
+                label=label,
+            )
+    plain_log_axes(axes, limits)
+    axes.set(xlabel="Cycles", ylabel=f"Stress {measure}, MPa")
+    axes.legend(loc="upper right")
+    return figure
+
+
+def paris_fit_figure(fit: ParisFit) -> Figure:
+    figure, axes = new_figure(height_inches=3.6)
+    axes.scatter(
+        fit.delta_k, fit.rate_m, 6, color=BLUE, alpha=0.5, linewidths=0, label="between two readings"
+    )
+    ends = np.array([fit.delta_k.min(), fit.delta_k.max()])
+    label = f"{fit.coefficient_m:.3g} ΔK^{fit.exponent:.3g}"
+    axes.plot(ends, fit.coefficient_m * ends**fit.exponent, color=INK, linestyle="-", label=label)
+    axes.set(xscale="log", yscale="log", xlabel="ΔK, MPa √m", ylabel="Growth, m a cycle")
+    axes.xaxis.set_major_formatter(LogFormatter())
+    axes.xaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 1)))
+    axes.legend(loc="upper left")
+    return figure

@@ -1,0 +1,56 @@
+"""A boom's years as periods: coated, then bare, then ever thinner."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifecalc.checks import Floats
+from lifecalc.tube import Tube
+
+# Shares of the wall lost at the ends of the periods. Past the last, the tube counts as rusted through.
+_WALL_LOST = 0.9 * np.linspace(0, 1, 33) ** 2
+
+
+@dataclass(frozen=True)
+class Period:
+    start_hours: float
+    end_hours: float
+    coated: bool
+    section: Tube | None
+    stress_factor: float = 1.0  # the same moment on a thinner wall
+    rusted_through: bool = False
+
+
+def periods(section: Tube | None, coating_hours: float, thinning_mm_per_hour: float) -> tuple[Period, ...]:
+    """`thinning_mm_per_hour` is by the hour meter, once the coating has gone."""
+    coated = (Period(0.0, coating_hours, True, section),) if coating_hours else ()
+    if section is None or not thinning_mm_per_hour:
+        return (*coated, Period(coating_hours, math.inf, False, section))
+    loss_mm = _WALL_LOST * section.wall_mm
+    hours = (coating_hours + loss_mm / thinning_mm_per_hour).tolist()
+    tubes = [section.thinned(float(middle)) for middle in (loss_mm[:-1] + loss_mm[1:]) / 2]
+    thinning = (
+        Period(start, end, False, tube, section.modulus_mm3 / tube.modulus_mm3)
+        for start, end, tube in zip(hours, hours[1:], tubes, strict=False)
+    )
+    return (*coated, *thinning, Period(hours[-1], math.inf, False, tubes[-1], rusted_through=True))
+
+
+def hours_to_spend(
+    budget: Floats, start_hours: Floats, timeline: Sequence[Period], per_hour: Callable[[Period], Floats]
+) -> Floats:
+    """How long each budget lasts from its start, when it is spent at each period's own rate."""
+    start_hours = np.minimum(start_hours, 1e300)
+    elapsed, left = np.zeros(budget.shape), budget
+    for period in timeline:
+        active = (left > 0) & (start_hours < period.end_hours)
+        if period.rusted_through or not active.any():
+            continue
+        span, rate = period.end_hours - np.maximum(start_hours, period.start_hours), per_hour(period)
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            needed = left / rate
+            elapsed += np.where(active, np.minimum(needed, span), 0.0)
+            left = np.where(active, np.where(needed <= span, 0.0, left - span * rate), left)
+    return elapsed

@@ -1,0 +1,97 @@
+"""S-N curves. Each gives the cycles endured at a fully reversed stress range."""
+
+import math
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lifecalc.checks import Floats, require_between, require_positive
+
+CLASS_CYCLES = 2e6
+
+
+class Curve(Protocol):
+    def cycles(self, range_mpa: ArrayLike) -> Floats: ...
+
+
+@dataclass(frozen=True)
+class InitiationLine:
+    """Cycles to a 1 mm crack: N = N0 10^(-s / s0), with s the fully reversed amplitude.
+
+    The line is finite at zero stress, so that noise alone would break a boom. Beyond the test base it
+    therefore continues as a power law of exponent 2k - 1, k being its log-log slope there.
+
+    >>> round(float(InitiationLine(6.28e8, 87.9, base_cycles=1e7).published_cycles(180)), -2)
+    5625700.0
+    """
+
+    zero_stress_cycles: float
+    decade_mpa: float
+    base_cycles: float
+
+    def published_cycles(self, stress_mpa: ArrayLike) -> Floats:
+        """The bare line. A stress without bound still takes one cycle to act."""
+        decades = np.asarray(stress_mpa, dtype=float) / self.decade_mpa
+        return np.maximum(self.zero_stress_cycles * np.exp(-math.log(10) * decades), 1.0)
+
+    def cycles(self, range_mpa: ArrayLike) -> Floats:
+        amplitude = np.asarray(range_mpa, dtype=float) / 2
+        slope = math.log(self.zero_stress_cycles / self.base_cycles)
+        base_amplitude = self.decade_mpa * slope / math.log(10)
+        with np.errstate(divide="ignore", over="ignore"):
+            beyond_base = self.base_cycles * (base_amplitude / amplitude) ** (2 * slope - 1)
+        return np.where(amplitude < base_amplitude, beyond_base, self.published_cycles(amplitude))
+
+
+@dataclass(frozen=True)
+class PowerCurve:
+    """A straight line on log-log axes, with an optional knee to a second slope and an optional cut-off."""
+
+    range_mpa: float
+    slope: float
+    at_cycles: float = CLASS_CYCLES
+    knee_cycles: float = math.inf
+    second_slope: float | None = None  # Haibach's 2k - 1 if None
+    cut_off_cycles: float = math.inf
+
+    def __post_init__(self) -> None:
+        require_positive("the S-N curve's stress", self.range_mpa)
+        require_between("the S-N curve's slope", self.slope, 1, 100)
+        require_between("the S-N curve's second slope", self.second_slope, 1, 200)
+        require_positive("the S-N curve's number of cycles", self.at_cycles)
+        require_between("the S-N curve's knee", self.knee_cycles, self.at_cycles, math.inf)
+
+    def cycles(self, range_mpa: ArrayLike) -> Floats:
+        with np.errstate(divide="ignore", over="ignore"):
+            cycles = self.at_cycles * (self.range_mpa / np.asarray(range_mpa, dtype=float)) ** self.slope
+            if math.isfinite(self.knee_cycles):
+                steepening = (self.second_slope or 2 * self.slope - 1) / self.slope
+                beyond_knee = self.knee_cycles * (cycles / self.knee_cycles) ** steepening
+                cycles = np.where(cycles > self.knee_cycles, beyond_knee, cycles)
+        return np.where(cycles > self.cut_off_cycles, np.inf, np.maximum(cycles, 1.0))
+
+
+def en1993_curve(category: float) -> PowerCurve:
+    """EN 1993-1-9, direct stress: slope 3 to 5e6 cycles, slope 5 to the cut-off at 1e8.
+
+    >>> en1993_curve(71).cycles([100, 40, 25]).round().tolist()
+    [715822.0, 19130593.0, inf]
+    """
+    return PowerCurve(category, 3, knee_cycles=5e6, second_slope=5, cut_off_cycles=1e8)
+
+
+def en1993_slope5_curve(category: float) -> PowerCurve:
+    """EN 1993-1-9, lattice nodes and shear: slope 5 all the way to the cut-off."""
+    return PowerCurve(category, 5, cut_off_cycles=1e8)
+
+
+def iiw_curve(fat_class: float, *, constant_amplitude: bool = False) -> PowerCurve:
+    """IIW, steel, normal stress: slope 3 to 1e7 cycles, then 5, or 22 if the amplitude never varies."""
+    return PowerCurve(fat_class, 3, knee_cycles=1e7, second_slope=22 if constant_amplitude else 5)
+
+
+def freely_corroding(curve: PowerCurve) -> PowerCurve:
+    """A third of the life in air and no knee, as DNV-RP-C203's curves for free corrosion in seawater."""
+    return PowerCurve(curve.range_mpa, curve.slope, at_cycles=curve.at_cycles / 3)

@@ -1,0 +1,137 @@
+"""The place on the boom that is assessed, and the service asked of it."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import get_args
+
+import numpy as np
+
+from lifecalc.checks import Floats, LifeError, require_between, require_one_of
+from lifecalc.laws import Law
+from lifecalc.materials import MEDIA, GrowthLaw, Material, Medium
+from lifecalc.mean_stress import CORRECTIONS, MeanStress, reversed_amplitude
+from lifecalc.paths import CRACK_PATHS, CrackPath
+from lifecalc.tube import Tube
+from processing.cycles import Cycles
+
+HOURS_A_YEAR = 8784
+_MOST_HOURS = 1e9
+_REFERENCE_WALL_MM = 25.0
+
+
+@dataclass(frozen=True)
+class Detail:
+    material: Material
+    _: KW_ONLY
+    medium: Medium = "air"
+    static_stress_mpa: float | None = None  # dead weight, which a gauge zeroed on the boom does not see
+    section: Tube | None = None
+    mean_stress: MeanStress | None = None  # Goodman, or none for a weld
+    walker_exponent: float = 0.5
+    crack_path: CrackPath = "wall"
+    crack_aspect: float = 0.5  # depth over half-length, on the surface path
+    growth_law: GrowthLaw | None = None  # the material's own in each medium
+    detectable_crack_mm: float = 2.0
+    coating_hours: float = 0.0
+    wet_hours_per_season: float = 0.0  # working or parked; they thin the wall
+    miner_limit: float = 1.0
+    partial_factor: float = 1.0  # on the S-N strength
+
+    def __post_init__(self) -> None:
+        require_one_of("medium", self.medium, MEDIA)
+        require_one_of("mean-stress correction", self.mean_stress, CORRECTIONS)
+        require_one_of("crack path", self.crack_path, CRACK_PATHS)
+        require_one_of("growth law", self.growth_law, get_args(GrowthLaw))
+        require_between("the static stress in MPa", self.static_stress_mpa, -5000, 5000)
+        require_between("Walker's exponent", self.walker_exponent, 0.1, 1)
+        require_between("the crack's depth over its half-length", self.crack_aspect, 0.2, 2)
+        require_between("the smallest detectable crack in mm", self.detectable_crack_mm, 0.001, 5000)
+        require_between("the coating's life in hours", self.coating_hours, 0, _MOST_HOURS)
+        require_between("the number of wet hours a season", self.wet_hours_per_season, 0, HOURS_A_YEAR)
+        require_between("the allowed Miner sum", self.miner_limit, 0.01, 2)
+        require_between("the partial factor", self.partial_factor, 1, 3)
+        if self.wet_hours_per_season and self.section is None:
+            raise LifeError(
+                "wet hours thin the wall, but no wall is given. Give the section, such as 40x25x3."
+            )
+
+    @property
+    def correction(self) -> MeanStress:
+        return self.mean_stress or ("none" if self.material.welded else "goodman")
+
+    @property
+    def strength_factor(self) -> float:
+        """The partial factor, and a weld's size effect: thick walls lose, thin ones earn no bonus."""
+        wall_mm = self.section.wall_mm if self.section and self.material.welded else 0.0
+        return self.partial_factor * max(wall_mm / _REFERENCE_WALL_MM, 1.0) ** 0.2
+
+    def law(self, medium: Medium) -> Law:
+        return self.material.law(medium, self.growth_law)
+
+    def loaded(self, cycles: Cycles) -> Cycles:
+        """Measured cycles with the static stress added."""
+        return cycles.scaled(1.0, -(self.static_stress_mpa or 0.0))
+
+    def reversed_range_mpa(self, loaded: Cycles) -> Floats:
+        """The range with which each cycle enters the S-N curve."""
+        amplitude = reversed_amplitude(
+            loaded.amplitude,
+            loaded.mean,
+            self.correction,
+            ultimate_mpa=self.material.steel.ultimate_mpa,
+            walker_exponent=self.walker_exponent,
+        )
+        return 2 * self.strength_factor * amplitude
+
+
+def cycle_damage(cycles: Cycles, detail: Detail, *, medium: Medium | None = None) -> Floats:
+    """Miner's damage of each row of measured cycles in MPa. The static stress is added here.
+
+    >>> from lifecalc import material_named
+    >>> million = Cycles(range=np.array([71.0]), mean=np.zeros(1), count=np.array([1e6]))
+    >>> cycle_damage(million, Detail(material_named("en1993:71"))).tolist()
+    [0.5]
+    """
+    require_one_of("medium", medium, MEDIA)
+    range_mpa = detail.reversed_range_mpa(detail.loaded(cycles))
+    return np.divide(cycles.count, detail.material.endurance(range_mpa, medium or detail.medium))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Service:
+    """What is asked of the boom and what it has been through. Hours are readings of its hour meter."""
+
+    hours_used: float = 0.0
+    season_hours: float = 550.0
+    required_seasons: float = 7.0
+    crack_mm: float | None = None
+    crack_found_hours: float | None = None  # now, if None
+    inspected_hours: float | None = None  # the latest inspection that found nothing
+
+    def __post_init__(self) -> None:
+        require_between("the number of hours used", self.hours_used, 0, _MOST_HOURS)
+        require_between("the season's length in hours", self.season_hours, 1, HOURS_A_YEAR)
+        require_between("the number of required seasons", self.required_seasons, 0.01, 200)
+        require_between("the crack's size in mm", self.crack_mm, 0.001, 5000)
+        if self.crack_found_hours is not None and self.crack_mm is None:
+            raise LifeError("a crack was found, but its size is not given. Give it in mm.")
+        for event, hours in (("crack", self.crack_found_hours), ("inspection", self.inspected_hours)):
+            if hours is not None and not 0 <= hours <= self.hours_used:
+                raise LifeError(
+                    f"the {event} is dated at {hours:g} h, but the boom has worked {self.hours_used:g} h. "
+                    "Give a reading from 0 to the hours used, or correct those."
+                )
+
+    @property
+    def required_hours(self) -> float:
+        return self.required_seasons * self.season_hours
+
+    @property
+    def found_hours(self) -> float:
+        return self.hours_used if self.crack_found_hours is None else self.crack_found_hours
+
+    @property
+    def target_hours(self) -> float:
+        """The life that passes. A boom that is cracked, or past its seasons, must also last the next one."""
+        if self.crack_mm is None and self.hours_used < self.required_hours:
+            return self.required_hours
+        return max(self.required_hours, self.hours_used + self.season_hours)

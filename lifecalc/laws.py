@@ -1,0 +1,135 @@
+"""Crack growth laws. Stress is in MPa, the stress intensity K in MPa m^0.5, growth in m."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lifecalc.checks import Floats, require_between, require_positive
+
+ST3_TOUGHNESS = 102.0
+
+
+class Law(ABC):
+    """A cycle grows a crack by weight * per_cycle_m(stress, K), where K is the intensity of that stress.
+
+    Reducing each cycle to one stress and one weight lets any number of cycles be summed in a few classes.
+    """
+
+    name: str
+    toughness: float  # the peak K at which the crack runs
+
+    def drive(self, peak_mpa: Floats, valley_mpa: Floats) -> tuple[Floats, Floats]:
+        """The stress and the weight of each cycle: here the peak and (1 - R^2)^2, with R < 0 taken as 0."""
+        peak = np.maximum(peak_mpa, 0.0)
+        ratio = np.divide(np.maximum(valley_mpa, 0.0), peak, out=np.ones(peak.shape), where=peak > 0)
+        return peak, (1 - ratio**2) ** 2
+
+    @abstractmethod
+    def per_cycle_m(self, stress_mpa: Floats, k: Floats) -> Floats: ...
+
+    def per_second_m(self, stress_mpa: Floats, k: Floats) -> Floats | None:
+        """Growth that comes with time under load, if the law has any."""
+        return None
+
+    def rate_m(
+        self, peak_mpa: float, ratio: float, intensity_per_mpa: ArrayLike, *, frequency_hz: float = 1.0
+    ) -> Floats:
+        """Growth a cycle under constant amplitude."""
+        stress, weight = self.drive(np.array(peak_mpa, dtype=float), np.array(ratio * peak_mpa, dtype=float))
+        k = stress * np.asarray(intensity_per_mpa, dtype=float)
+        timed = self.per_second_m(stress, k)
+        return weight * self.per_cycle_m(stress, k) + (0.0 if timed is None else timed / frequency_hz)
+
+
+def _elastic_share(peak_mpa: Floats, flow_mpa: float) -> Floats:
+    """1 - x^2. The floor keeps the rate finite, and huge, past the flow stress."""
+    return np.maximum(1 - (peak_mpa / flow_mpa) ** 2, 1e-9)
+
+
+@dataclass(frozen=True, kw_only=True)
+class EnergyLaw(Law):
+    """Growth in air (Babii 2021); the defaults are St3's.
+
+    dl/dN = a0 (1 - R^2)^2 (K^4 - Kth^4) / ((1 - x^2) (Kfc^2 - K^2)), x = peak / flow stress,
+    Kth = threshold sqrt(1 - x^2).
+    """
+
+    name = "energy"
+    coefficient_m: float = 4.51e-9
+    threshold: float = 8.9
+    toughness: float = ST3_TOUGHNESS
+    flow_mpa: float = 440.0
+
+    def per_cycle_m(self, stress_mpa: Floats, k: Floats) -> Floats:
+        share, k2 = _elastic_share(stress_mpa, self.flow_mpa), k * k
+        excess = np.maximum(k2 * k2 - self.threshold**4 * share**2, 0.0)
+        return self.coefficient_m / share * excess / (self.toughness**2 - k2)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CorrosionFatigueLaw(Law):
+    """Growth in a corrosive medium (Babii 2021); the defaults are St3's in Nurelle D.
+
+    dl/dN = b (K^2 - Kscc^2) ((1 - R^2)^2 (K^2 + Kscc^2) + h2 Q) / (Q (Kfcc^2 - K^2)), Q = E st (1 - x^2).
+    The h2 term is the corrosion of a test cycle that lasted 1 s, so it accrues by the second.
+    """
+
+    name = "corrosion-fatigue"
+    coefficient: float = 0.3
+    corrosion_m: float = 1.2e-5
+    threshold: float = 11.0
+    toughness: float = 101.0
+    flow_mpa: float = 440.0
+    modulus_mpa: float = 2e5
+
+    def per_cycle_m(self, stress_mpa: Floats, k: Floats) -> Floats:
+        q = self.modulus_mpa * self.flow_mpa * _elastic_share(stress_mpa, self.flow_mpa)
+        return self._opening(k) * (k * k + self.threshold**2) / q
+
+    def per_second_m(self, stress_mpa: Floats, k: Floats) -> Floats:
+        return self._opening(k) * self.corrosion_m
+
+    def _opening(self, k: Floats) -> Floats:
+        k2 = k * k
+        return self.coefficient * np.maximum(k2 - self.threshold**2, 0.0) / (self.toughness**2 - k2)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ParisLaw(Law):
+    """da/dN = C dK^n above the threshold. Only the tensile part of a cycle counts, unless `whole_range`.
+
+    A weld's residual tension holds its crack open, so there the whole range counts.
+    """
+
+    coefficient_m: float
+    exponent: float
+    threshold: float = 0.0
+    toughness: float = ST3_TOUGHNESS
+    whole_range: bool = False
+    name: str = "paris"
+
+    def __post_init__(self) -> None:
+        require_positive("Paris's coefficient", self.coefficient_m)
+        require_between("Paris's exponent", self.exponent, 1, 20)
+        require_between("the growth threshold", self.threshold, 0, math.inf)
+        require_positive("the toughness", self.toughness)
+
+    def drive(self, peak_mpa: Floats, valley_mpa: Floats) -> tuple[Floats, Floats]:
+        closed_below = -np.inf if self.whole_range else 0.0
+        stress = np.maximum(peak_mpa, closed_below) - np.maximum(valley_mpa, closed_below)
+        return stress, np.ones(stress.shape)
+
+    def per_cycle_m(self, stress_mpa: Floats, k: Floats) -> Floats:
+        return self.coefficient_m * np.power(
+            k, self.exponent, out=np.zeros(k.shape), where=k > self.threshold
+        )
+
+
+def bs7910_law(*, marine: bool = False) -> ParisLaw:
+    """BS 7910's simplified upper-bound lines, with the threshold for welds: none in free corrosion."""
+    to_metres = 1e-3 * 1000**1.5  # from mm a cycle, with dK in N/mm^1.5
+    coefficient, threshold = (2.3e-12, 0.0) if marine else (5.21e-13, 63 / math.sqrt(1000))
+    return ParisLaw(coefficient_m=coefficient * to_metres, exponent=3.0, threshold=threshold, name="bs7910")

@@ -1,0 +1,167 @@
+"""What is known of a material or weld in each medium."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lifecalc.checks import Floats, LifeError, require_between, require_one_of
+from lifecalc.curves import (
+    Curve,
+    InitiationLine,
+    PowerCurve,
+    en1993_curve,
+    en1993_slope5_curve,
+    freely_corroding,
+    iiw_curve,
+)
+from lifecalc.laws import ST3_TOUGHNESS, CorrosionFatigueLaw, EnergyLaw, Law, ParisLaw, bs7910_law
+from processing.findings import Finding
+
+Medium = Literal["air", "water", "nurelle-d", "uan-32"]
+MEDIA: tuple[Medium, ...] = get_args(Medium)
+GrowthLaw = Literal["paris", "bs7910"]
+Basis = Literal["mean", "design"]
+
+INITIATED_CRACK_MM = 1.0
+_STEEL_G_PER_CM3 = 7.85
+_MASS_LOSS_G_PER_CM2_S = {"air": 0.0, "water": 1.652e-9, "nurelle-d": 0.955e-9, "uan-32": 0.064e-9}
+
+
+def thinning_mm_per_hour(medium: Medium) -> float:
+    """How fast a wet face of St3 wastes away.
+
+    >>> round(thinning_mm_per_hour("water") * 8760, 4)
+    0.0664
+    """
+    return _MASS_LOSS_G_PER_CM2_S[medium] / _STEEL_G_PER_CM3 * 10 * 3600
+
+
+@dataclass(frozen=True)
+class Steel:
+    """Static properties; the defaults are St3's."""
+
+    ultimate_mpa: float = 400.0
+    yield_mpa: float = 240.0
+    toughness: float = ST3_TOUGHNESS  # MPa m^0.5
+
+    def __post_init__(self) -> None:
+        require_between("the ultimate strength in MPa", self.ultimate_mpa, 10, 5000)
+        require_between("the yield strength in MPa", self.yield_mpa, 1, self.ultimate_mpa)
+        require_between("the toughness in MPa m^0.5", self.toughness, 1, 1000)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Material:
+    """Make one with `material_named` or `own_material`."""
+
+    name: str
+    curves: Mapping[Medium, Curve]
+    laws: Mapping[Medium, Law]
+    tested_media: tuple[Medium, ...] = ("air",)  # the other curves are estimates
+    steel: Steel = Steel()
+    basis: Basis = "mean"
+    covers_growth: bool = False  # the curve runs to failure, not to a 1 mm crack
+    welded: bool = False
+    life_log10_sd: float | None = None  # measured scatter, where there is any
+    growth_log10_sd: float | None = None
+    findings: tuple[Finding, ...] = ()
+
+    def endurance(self, range_mpa: ArrayLike, medium: Medium) -> Floats:
+        """Cycles endured at a fully reversed range. No medium outlasts air."""
+        in_air = self.curves["air"].cycles(range_mpa)
+        return in_air if medium == "air" else np.minimum(in_air, self.curves[medium].cycles(range_mpa))
+
+    def law(self, medium: Medium, choice: GrowthLaw | None = None) -> Law:
+        law = self.laws[medium]
+        if choice is not None and law.name != choice:
+            law = _ST3_PARIS[medium] if choice == "paris" else bs7910_law(marine=medium != "air")
+        if isinstance(law, ParisLaw):
+            return replace(law, whole_range=self.welded, toughness=self.steel.toughness)
+        return law
+
+
+_ST3_PARIS: dict[Medium, Law] = {
+    "air": ParisLaw(coefficient_m=9e-15, exponent=5.33, threshold=8.9),
+    "water": ParisLaw(coefficient_m=1e-16, exponent=6.89, threshold=10.1),
+    "nurelle-d": ParisLaw(coefficient_m=3e-14, exponent=5.17, threshold=7.8),
+    "uan-32": ParisLaw(coefficient_m=5e-15, exponent=5.35, threshold=9.8),
+}
+_BS7910: dict[Medium, Law] = {medium: bs7910_law(marine=medium != "air") for medium in MEDIA}
+
+# Water and UAN-32 have a fatigue limit but no line: theirs is Nurelle D's, scaled by the limits.
+_ST3 = Material(
+    name="st3",
+    curves={
+        "air": InitiationLine(6.28e8, 87.9, base_cycles=1e7),
+        "water": InitiationLine(2.33e8, 93.1 * 143 / 111, base_cycles=5e7),
+        "nurelle-d": InitiationLine(2.33e8, 93.1, base_cycles=5e7),
+        "uan-32": InitiationLine(2.33e8, 93.1 * 31 / 111, base_cycles=5e7),
+    },
+    laws={**_ST3_PARIS, "air": EnergyLaw(), "nurelle-d": CorrosionFatigueLaw()},
+    tested_media=("air", "nurelle-d"),
+)
+
+_CLASSES = (36, 40, 45, 50, 56, 63, 71, 80, 90, 100, 112, 125, 140, 160)
+_WELD_FAMILIES: dict[str, tuple[Callable[[float], PowerCurve], Sequence[int]]] = {
+    "en1993": (en1993_curve, _CLASSES),
+    "en1993-lattice": (en1993_slope5_curve, range(36, 91)),  # interpolated by the ratio of the walls
+    "en1993-shear": (en1993_slope5_curve, (80, 100)),
+    "iiw": (iiw_curve, (*_CLASSES, 225)),
+}
+
+
+def material_named(name: str) -> Material:
+    """St3, or a weld class such as en1993:71, iiw:71, en1993-lattice:45 or en1993-shear:80.
+
+    >>> material_named("iiw:71").basis
+    'design'
+    """
+    family, colon, number = name.strip().lower().partition(":")
+    if family == "st3" and not colon:
+        return _ST3
+    if family not in _WELD_FAMILIES:
+        known = ", ".join(f"{each}:CLASS" for each in _WELD_FAMILIES)
+        raise LifeError(f"there is no curve {name!r}. Choose st3 or one of {known}, such as en1993:71.")
+    make_curve, classes = _WELD_FAMILIES[family]
+    if not number.isdecimal() or int(number) not in classes:
+        listing = f"{classes[0]} to {classes[-1]}" if isinstance(classes, range) else str(classes)[1:-1]
+        raise LifeError(f"the curve {name!r} names no class of {family}. After the colon give {listing}.")
+    return own_material(f"{family}:{int(number)}", make_curve(int(number)), basis="design", welded=True)
+
+
+def own_material(
+    name: str,
+    curve: PowerCurve,
+    *,
+    law: ParisLaw | None = None,
+    medium: Medium = "air",
+    steel: Steel | None = None,
+    basis: Basis = "mean",
+    welded: bool = False,
+    covers_growth: bool = True,
+    life_log10_sd: float | None = None,
+    growth_log10_sd: float | None = None,
+) -> Material:
+    """A curve, and perhaps a growth law, from tests in `medium`; they also stand for air.
+
+    Every other medium gets the free-corrosion form of the curve, and BS 7910's line for growth.
+    """
+    require_one_of("medium", medium, MEDIA)
+    require_between("the scatter of life, in decades,", life_log10_sd, 0, 2)
+    require_between("the scatter of growth, in decades,", growth_log10_sd, 0, 2)
+    covered = ("air", medium)
+    return Material(
+        name=name,
+        curves={each: curve if each in covered else freely_corroding(curve) for each in MEDIA},
+        laws={each: law if law and each in covered else _BS7910[each] for each in MEDIA},
+        tested_media=(medium,),
+        steel=steel or Steel(),
+        basis=basis,
+        covers_growth=covers_growth,
+        welded=welded,
+        life_log10_sd=life_log10_sd,
+        growth_log10_sd=growth_log10_sd,
+    )

@@ -1,0 +1,110 @@
+"""The thesis's two models of occasional overloads (Babii 2021): manoeuvres, and bumps on a calm boom."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lifecalc.checks import Floats, LifeError, require_between, require_one_of
+from lifecalc.geometry import BeamCrack
+from lifecalc.laws import CorrosionFatigueLaw, EnergyLaw
+from lifecalc.paths import Stage, stage_ends
+from lifecalc.tube import Tube
+
+# Both models take x = 0, which a flow stress far above any stress gives. In Nurelle D the product of
+# modulus and flow stress must stay St3's.
+_FAR = 1e9
+_LAWS: dict[str, EnergyLaw | CorrosionFatigueLaw] = {
+    "air": EnergyLaw(flow_mpa=EnergyLaw.flow_mpa * _FAR),
+    "nurelle-d": CorrosionFatigueLaw(
+        flow_mpa=CorrosionFatigueLaw.flow_mpa * _FAR, modulus_mpa=CorrosionFatigueLaw.modulus_mpa / _FAR
+    ),
+}
+_NURELLE_OVERLOAD_SHARE = 0.25
+BUMP_CRITICAL_MM = 27.0
+_BUMP_GROWTH_MM_PER_HOUR = 1.6e-3
+
+
+def _steps(start: float, end: float) -> tuple[Floats, Floats]:
+    """Midpoints and widths, crowded at the start."""
+    edges = start + (end - start) * np.linspace(0, 1, 2001) ** 3
+    return (edges[:-1] + edges[1:]) / 2, np.diff(edges)
+
+
+@dataclass(frozen=True)
+class ManoeuvreModel:
+    critical_mm: float  # where the overload breaks the beam
+    calm_cycles: float  # to that size without overloads
+    cycles_per_manoeuvre: float  # what each overload costs
+
+    def cycles(self, manoeuvres: float) -> float:
+        """The growth life with this many overloads spread evenly over it."""
+        require_between("the number of manoeuvres", manoeuvres, 0, 1e12)
+        return max(self.calm_cycles - manoeuvres * self.cycles_per_manoeuvre, 0.0)
+
+
+def manoeuvre_model(
+    peak_mpa: float,
+    overload_mpa: float,
+    *,
+    height_mm: float,
+    crack_mm: float,
+    ratio: float = 0.1,
+    medium: str = "air",
+) -> ManoeuvreModel:
+    """Growth of a crack in a beam that swings to `peak_mpa`, with manoeuvres to `overload_mpa`.
+
+    >>> model = manoeuvre_model(105, 150, height_mm=40, crack_mm=3)
+    >>> round(model.critical_mm, 2), round(model.cycles_per_manoeuvre, 3)
+    (18.72, 4.245)
+    """
+    require_one_of("published manoeuvre model for", medium, _LAWS)
+    require_between("the peak stress in MPa", peak_mpa, 1, 400)
+    require_between("the manoeuvre's stress in MPa", overload_mpa, peak_mpa, 400)
+    require_between("the stress ratio", ratio, 0, 0.99)
+    require_between("the crack's size in mm", crack_mm, 0.001, 5000)
+    law, beam = _LAWS[medium], BeamCrack(Tube(height_mm, height_mm, height_mm / 1000))
+    critical_mm = stage_ends([Stage(beam)], overload_mpa, law.toughness, None)[0].size_mm
+    if crack_mm >= critical_mm:
+        return ManoeuvreModel(critical_mm, 0.0, 0.0)
+    if not law.rate_m(peak_mpa, ratio, beam.intensity_per_mpa(np.array(crack_mm))):
+        raise LifeError(
+            f"a crack of {crack_mm:g} mm is below the threshold at {peak_mpa:g} MPa and not growing, which "
+            "the manoeuvre model does not cover. Assess a record that holds the manoeuvres instead."
+        )
+    size_mm, step_mm = _steps(crack_mm, critical_mm)
+    intensity = beam.intensity_per_mpa(size_mm)
+    calm_rate_m = law.rate_m(peak_mpa, ratio, intensity)
+    calm_k, overload_k = peak_mpa * intensity, overload_mpa * intensity
+    cost = (overload_k**4 - law.threshold**4) / (calm_k**4 - law.threshold**4)
+    if isinstance(law, CorrosionFatigueLaw):
+        # The published term, written as a share of the one for air.
+        mechanical = (1 - ratio**2) ** 2 * law.coefficient * (calm_k**2 + law.threshold**2)
+        cost *= (
+            _NURELLE_OVERLOAD_SHARE
+            * mechanical
+            / (mechanical + law.corrosion_m * law.modulus_mpa * law.flow_mpa)
+        )
+    return ManoeuvreModel(
+        critical_mm, float(1e-3 * (step_mm / calm_rate_m).sum()), float(np.average(cost, weights=step_mm))
+    )
+
+
+def bump_seasons(crack_mm: float, bumps_per_season: float, *, season_hours: float = 550.0) -> float:
+    """The published case: a tube 60x60x3 at a steady 50 MPa in a corrosive medium, with bumps to 90 MPa.
+
+    >>> round(bump_seasons(5.4, 1000), 2)
+    12.07
+    """
+    require_between(
+        "the crack's size in mm", crack_mm, 5.4, BUMP_CRITICAL_MM
+    )  # from 0.2 of the critical size
+    require_between("the number of bumps a season", bumps_per_season, 0, 1e9)
+    require_between("the season's length in hours", season_hours, 1, 8784)
+    left = 1 - crack_mm / BUMP_CRITICAL_MM
+    if not left:
+        return 0.0
+    depth, step = _steps(1 - left, 1.0)
+    angle = 0.7 * depth
+    p = np.sqrt(np.tan(angle)) * (0.923 + 0.199 * (1 - np.sin(angle)) ** 4) / np.cos(angle)
+    bump_hours = 1.176 * bumps_per_season * float((p**4 / (1 - 0.234 * p**2)) @ step)
+    return BUMP_CRITICAL_MM / _BUMP_GROWTH_MM_PER_HOUR * left**2 / (season_hours * left + bump_hours)

@@ -1,0 +1,92 @@
+"""The compiled loops of `step_crack`. The laws are written out again, so the integrators check each other.
+
+Each loop walks along a table of crack sizes. It returns the size reached, the cycles applied, and whether
+the crack ran or passed the end of the table.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+
+from lifecalc.checks import Floats
+
+Reached = tuple[float, float, bool]
+
+
+def _compiled(function: Callable[..., Reached]) -> Any:
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # a read-only install has nowhere to cache
+        return numba.njit(**options)(function)
+
+
+@_compiled
+def step_paris(
+    cycles: tuple[Floats, Floats, Floats],
+    repeats: int,
+    table: tuple[Floats, Floats],
+    constants: tuple[float, float, float, float, float],
+) -> Reached:
+    (ranges, means, counts), (sizes, intensity) = cycles, table
+    coefficient_mm, exponent, threshold, toughness, closed_below = constants
+    per_range = coefficient_mm * intensity**exponent
+    widths = sizes[1:] - sizes[:-1]
+    rises, slopes = (intensity[1:] - intensity[:-1]) / widths, (per_range[1:] - per_range[:-1]) / widths
+    node, past_node, applied = (
+        0,
+        0.0,
+        0.0,
+    )  # kept apart from the size, so that tiny steps are not rounded away
+    for _ in range(repeats):
+        for row in range(len(ranges)):
+            peak, valley = means[row] + ranges[row] / 2, means[row] - ranges[row] / 2
+            y = intensity[node] + rises[node] * past_node
+            if peak * y >= toughness:
+                return sizes[node] + past_node, applied, True
+            applied += counts[row]
+            opening = max(peak, closed_below) - max(valley, closed_below)
+            if opening * y > threshold:
+                power = opening * opening * opening if exponent == 3.0 else opening**exponent
+                past_node += counts[row] * power * (per_range[node] + slopes[node] * past_node)
+                while past_node >= widths[node]:
+                    past_node -= widths[node]
+                    node += 1
+                    if node == len(widths):
+                        return sizes[node], applied, True
+    return sizes[node] + past_node, applied, False
+
+
+@_compiled
+def step_energy(
+    cycles: tuple[Floats, Floats, Floats],
+    repeats: int,
+    table: tuple[Floats, Floats],
+    constants: tuple[float, float, float, float, float, float],
+) -> Reached:
+    """The laws for air and for a medium, which differ in the threshold's softening and the timed term."""
+    (ranges, means, counts), (sizes, intensity) = cycles, table
+    coefficient_mm, threshold, softening, toughness, flow_mpa, timed_mm_per_range2 = constants
+    widths = sizes[1:] - sizes[:-1]
+    rises = (intensity[1:] - intensity[:-1]) / widths
+    node, past_node, applied = 0, 0.0, 0.0
+    for _ in range(repeats):
+        for row in range(len(ranges)):
+            peak, valley = means[row] + ranges[row] / 2, means[row] - ranges[row] / 2
+            k = peak * (intensity[node] + rises[node] * past_node)
+            if k >= toughness or peak >= flow_mpa:
+                return sizes[node] + past_node, applied, True
+            applied += counts[row]
+            x2 = (peak / flow_mpa) ** 2
+            threshold2 = threshold**2 * (1 - softening * x2)
+            if k > 0 and k * k > threshold2:
+                cyclic = coefficient_mm * (1 - (max(valley, 0.0) / peak) ** 2) ** 2 / (1 - x2)
+                both = cyclic * (k * k + threshold2) + timed_mm_per_range2 * ranges[row] ** 2
+                past_node += counts[row] * both * (k * k - threshold2) / (toughness**2 - k * k)
+                while past_node >= widths[node]:
+                    past_node -= widths[node]
+                    node += 1
+                    if node == len(widths):
+                        return sizes[node], applied, True
+    return sizes[node] + past_node, applied, False

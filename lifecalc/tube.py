@@ -1,0 +1,72 @@
+"""A rectangular tube with sharp corners, bent in the plane of its height."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lifecalc.checks import Floats, LifeError, require_between
+
+
+@dataclass(frozen=True)
+class Tube:
+    """
+    >>> tube = Tube.parse("40x25x3")
+    >>> str(tube), tube.area_mm2, round(tube.modulus_mm3)
+    ('40x25x3', 354.0, 3555)
+    """
+
+    height_mm: float
+    width_mm: float
+    wall_mm: float
+
+    def __post_init__(self) -> None:
+        require_between("the tube's height in mm", self.height_mm, 1, 5000)
+        require_between("the tube's width in mm", self.width_mm, 1, 5000)
+        if not 0.001 <= self.wall_mm < min(self.height_mm, self.width_mm) / 2:
+            raise LifeError(
+                f"a tube {self} cannot be made. Give height x width x wall in mm, "
+                "with a wall above zero and under half of either side."
+            )
+
+    @classmethod
+    def parse(cls, text: str) -> "Tube":
+        """From height x width x wall in mm. The x may be Cyrillic, a multiplication sign or a star."""
+        try:
+            height, width, wall = (float(part.replace(",", ".")) for part in re.split("[xXхХ×*]", text))
+        except ValueError:
+            raise LifeError(
+                f"the section {text!r} is not understood. Give height x width x wall in mm, such as 40x25x3."
+            ) from None
+        return cls(height, width, wall)
+
+    def __str__(self) -> str:
+        return f"{self.height_mm:g}x{self.width_mm:g}x{self.wall_mm:g}"
+
+    @property
+    def area_mm2(self) -> float:
+        return 2 * self.wall_mm * (self.height_mm + self.width_mm - 2 * self.wall_mm)
+
+    @property
+    def modulus_mm3(self) -> float:
+        """The elastic section modulus."""
+        hollow = (self.width_mm - 2 * self.wall_mm) * (self.height_mm - 2 * self.wall_mm) ** 3
+        return (self.width_mm * self.height_mm**3 - hollow) / (6 * self.height_mm)
+
+    def thinned(self, loss_mm: float) -> "Tube":
+        """After this much is lost from the whole outer surface."""
+        return Tube(self.height_mm - 2 * loss_mm, self.width_mm - 2 * loss_mm, self.wall_mm - loss_mm)
+
+    def plastic_modulus_mm3(self, *, depth_mm: ArrayLike = 0.0, flange_loss_mm: ArrayLike = 0.0) -> Floats:
+        """Of what is left after a cut this deep across the whole tube, or this wide through its flange."""
+        depth, flange_loss = np.broadcast_arrays(np.asarray(depth_mm, dtype=float), flange_loss_mm)
+        height, width, wall = self.height_mm, self.width_mm, self.wall_mm
+        edges = np.minimum([0, wall, height - wall, height], height - depth[..., None])
+        low, high = edges[..., :-1], edges[..., 1:]
+        widths = np.array([width, 2 * wall, width]) - flange_loss[..., None] * np.array([0, 0, 1])
+        areas = widths * (high - low)
+        # The neutral axis halves the area: fill the three layers from below until half is used.
+        unfilled = areas.sum(axis=-1, keepdims=True) / 2 - (areas.cumsum(axis=-1) - areas)
+        axis = np.clip(unfilled / np.maximum(widths, 1e-12), 0, high - low).sum(axis=-1, keepdims=True)
+        return (widths * ((high - axis) * abs(high - axis) - (low - axis) * abs(low - axis))).sum(axis=-1) / 2
