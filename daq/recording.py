@@ -80,7 +80,7 @@ class Recording(ABC):
         self.markers = tuple(markers)
         self.metadata = dict(metadata or {})
         self.forced_rate_hz = options.rate_hz if options else None
-        self._stated_rates_hz = [channel.rate_hz for channel in channels]
+        self._stated_channels = tuple(channels)
         names = unique_names([channel.name for channel in channels])
         self.channels = tuple(
             replace(channel, name=name, rate_hz=self.forced_rate_hz or channel.rate_hz)
@@ -109,6 +109,15 @@ class Recording(ABC):
             return 0
         raise DaqError(
             self.path, f"it has {len(names)} channels", f"Pick one with --channel: {listing(names)}"
+        )
+
+    def forget_calibration(self, indices: Sequence[int]) -> None:
+        """Give these channels the instrument's own unit, scale and offset again."""
+        self.channels = tuple(
+            replace(channel, unit=own.unit, scale=own.scale, offset=own.offset)
+            if index in indices
+            else channel
+            for index, (channel, own) in enumerate(zip(self.channels, self._stated_channels, strict=True))
         )
 
     def blocks(self, indices: Sequence[int] | None = None) -> Iterator[Block]:
@@ -161,7 +170,7 @@ class Recording(ABC):
         self._set_rates({index: timing.rate_hz for index, (timing, _) in _finish(clocks).items()})
 
     def _new_clock(self, index: int) -> Clock:
-        return Clock(self._stated_rates_hz[index], self.forced_rate_hz, self._unit_trust)
+        return Clock(self._stated_channels[index].rate_hz, self.forced_rate_hz, self._unit_trust)
 
     def _tick(self, clocks: dict[int, Clock], block: Block) -> dict[int, NDArray[np.float64]]:
         """Channels share a clock for as long as they arrive with the very same array of stamps."""
@@ -180,7 +189,7 @@ class Recording(ABC):
         return times_s
 
     def _unstamped(self, index: int, samples: int) -> tuple[Timing, list[Finding]]:
-        rate_hz, stated_hz = self.channels[index].rate_hz, self._stated_rates_hz[index]
+        rate_hz, stated_hz = self.channels[index].rate_hz, self._stated_channels[index].rate_hz
         timing = Timing(samples, rate_hz, samples / rate_hz if rate_hz else None)
         if self.forced_rate_hz and stated_hz:
             return timing, overridden_rate(self.forced_rate_hz, stated_hz, "the file states")
