@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from processing.blocks import as_samples, slices
+from processing.blocks import as_samples
 from processing.checks import require_positive
 from processing.findings import Finding, ProcessingError, Severity
 from processing.quality_faults import FlatTops, Freezes, excursions, saturated
@@ -20,7 +20,7 @@ from processing.quality_window import OVERLAP_SAMPLES, Places, Window
 
 WINDOW_SAMPLES = 1 << 18
 REPRESENTATIVE_S = 600.0  # about a thousand swings of a boom
-_LOOK_AHEAD = WINDOW_SAMPLES // 8  # held back, so that the last window is never too short to judge
+_LOOK_AHEAD = WINDOW_SAMPLES // 16  # held back, so that the last window is never too short to judge
 _CRITICAL_SHARE = 0.05
 _NOISE_COUNTS = 24
 _SLOW_LOG_HZ = 1.0  # below it, one sample can be a real event and a trend is the thing being logged
@@ -67,25 +67,30 @@ class QualityMonitor:
         if clip_limits is not None and not clip_limits[0] < clip_limits[1]:
             raise ProcessingError(f"the clipping limits are {clip_limits}. Give the lower one first.")
         self._checks = _Checks(rate_hz, clip_limits)
-        self._pending: list[NDArray] = [np.empty(0, np.uint8)]
-        self._start = self._samples = 0
+        self._buffer: NDArray = np.empty(WINDOW_SAMPLES + _LOOK_AHEAD, np.uint8)
+        self._start = self._filled = 0
 
     def add(self, block: ArrayLike) -> None:
         # Windows lie at fixed sample numbers, so the findings do not depend on where blocks are cut.
-        for part in slices(as_samples(block), WINDOW_SAMPLES - OVERLAP_SAMPLES):
-            self._samples += len(part)
-            if self._samples - self._start < WINDOW_SAMPLES + _LOOK_AHEAD:
-                self._pending.append(part.copy())
-                continue
-            samples = np.concatenate([*self._pending, part])
-            self._checks.look(Window(samples[:WINDOW_SAMPLES], self._start, last=False))
-            self._pending = [samples[WINDOW_SAMPLES - OVERLAP_SAMPLES :]]
-            self._start += WINDOW_SAMPLES - OVERLAP_SAMPLES
+        samples = as_samples(block)
+        if not np.can_cast(samples.dtype, self._buffer.dtype):
+            wider = np.empty(len(self._buffer), np.result_type(samples, self._buffer))
+            wider[: self._filled] = self._buffer[: self._filled]
+            self._buffer = wider
+        while len(samples):
+            taken = min(len(samples), len(self._buffer) - self._filled)
+            self._buffer[self._filled : self._filled + taken] = samples[:taken]
+            samples, self._filled = samples[taken:], self._filled + taken
+            if self._filled == len(self._buffer):
+                self._checks.look(Window(self._buffer[:WINDOW_SAMPLES], self._start, last=False))
+                self._start += WINDOW_SAMPLES - OVERLAP_SAMPLES
+                self._filled = _LOOK_AHEAD + OVERLAP_SAMPLES
+                self._buffer[: self._filled] = self._buffer[-self._filled :]
 
     def result(self) -> Quality:
-        checks = copy.deepcopy(self._checks)
-        checks.look(Window(np.concatenate(self._pending), self._start, last=True))
-        return Quality(tuple(checks.findings()), self._samples / checks.rate_hz if checks.rate_hz else None)
+        checks, samples = copy.deepcopy(self._checks), self._start + self._filled
+        checks.look(Window(self._buffer[: self._filled], self._start, last=True))
+        return Quality(tuple(checks.findings()), samples / checks.rate_hz if checks.rate_hz else None)
 
 
 def yield_findings(min_mpa: float, max_mpa: float, yield_mpa: float) -> tuple[Finding, ...]:
@@ -144,7 +149,7 @@ class _Checks:
         self._dropouts.add(np.sort(starts), ends[np.argsort(starts)])
 
     def findings(self) -> Iterator[Finding]:
-        if not self._valid or (self._low == self._high and self._valid >= 16):
+        if not self._valid or (self._low == self._high and self._valid >= 50):
             cause = "never changes" if self._valid else "has no valid sample"
             message = (
                 f"The channel {cause}. It shows no damage, so a life from it means nothing. "
@@ -206,10 +211,10 @@ class _Checks:
     def _drift(self) -> Iterator[Finding]:
         if self._valid >= max(1000, 20 * (self.rate_hz or 500)) and (change := self._survey.drift()):
             message = (
-                f"The mean level moves steadily by {change / (self._high - self._low):.0%} of the signal's "
-                "span. If the load did not change, the zero drifts: the largest range and the mean stress "
-                "are wrong, and the life may be too short or too long. Remove the trend, or zero the gauge "
-                "again."
+                f"The mean level moves steadily by {100 * change / (self._high - self._low):.0f} % of the "
+                "signal's span. If the load did not change, the zero drifts: the largest range and the mean "
+                "stress are wrong, and the life may be too short or too long. Remove the trend, or zero the "
+                "gauge again."
             )
             yield Finding("drift", message)
 
@@ -218,17 +223,17 @@ class _Checks:
         amplitude, mains_hz = max((self._tones.hum_amplitude(hz), hz) for hz in MAINS_HZ)
         if amplitude > 0.01 * rms > 0:
             message = (
-                f"There is mains hum at {mains_hz} Hz, with an amplitude of {amplitude / rms:.0%} of the "
-                "signal's rms. It widens every range and adds cycles, so the life is too short. Use a notch "
-                "filter."
+                f"There is mains hum at {mains_hz} Hz, with an amplitude of {100 * amplitude / rms:.0f} % of "
+                "the signal's rms. It widens every range and adds cycles, so the life is too short. Use a "
+                "notch filter."
             )
             yield Finding("mains_hum", message)
         variance, samples_per_cycle = self._tones.fast_motion()
         if variance > 0.5 * rms**2 > 0:
             message = (
                 f"The main motion has about {samples_per_cycle:.1f} samples a cycle, so peaks fall between "
-                f"samples and ranges read about {1 - np.sinc(1 / samples_per_cycle):.0%} low. The life is "
-                "too long. Sample at 10 or more times the highest frequency that matters."
+                f"samples and ranges read about {100 - 100 * np.sinc(1 / samples_per_cycle):.0f} % low. The "
+                "life is too long. Sample at 10 or more times the highest frequency that matters."
             )
             yield Finding("undersampled", message)
 

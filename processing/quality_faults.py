@@ -1,9 +1,11 @@
 """Faults that have a place in the record: clipping, stuck readings, dropouts and spikes."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
-from processing.quality_window import CONTEXT_SAMPLES, Places, Window, runs
+from processing.quality_window import CONTEXT_SAMPLES, NOWHERE, Places, Window, runs
 
 _FLAT_TOP_SAMPLES = 3  # a smooth peak can fall midway between two equal samples, never three
 _PILE_UP = 1.5  # a quantised sine reaches 1
@@ -11,12 +13,13 @@ _STUCK_SAMPLES = 32
 _SPIKE_SAMPLES = 3
 _JUMP = 5.0  # times the upper quartile of the steps around it: 8 standard deviations of white noise
 _JUMP_QUANTA = 10
+_JUMP_RMS = 0.1  # anything smaller does no harm
 
 
 def saturated(window: Window, limits: tuple[float, float]) -> tuple[NDArray, NDArray]:
     """Spans at or beyond the converter's limits."""
     if window.low > limits[0] and window.high < limits[1]:
-        return np.empty(0, np.intp), np.empty(0, np.intp)
+        return NOWHERE
     return _spans(window, *runs((window.samples <= limits[0]) | (window.samples >= limits[1])))
 
 
@@ -59,33 +62,51 @@ class FlatTops:
         return piled_up and self._holds >= 2 and self._longest > self._usual_run
 
 
+class _FlatRun(NamedTuple):
+    """A run whose end lies in a later window."""
+
+    start: int
+    end: int
+    broke_in: bool
+    jumped_in: bool
+
+
 class Freezes:
     """Long runs of one value that break into a live signal. A signal that comes to rest is none."""
 
     def __init__(self) -> None:
         self.stuck = Places()
-        self._flat_since: int | None = None
+        self._judged_until = 0
+        self._open: _FlatRun | None = None
 
     def look(self, window: Window) -> tuple[NDArray, NDArray]:
         """Count stuck spans, and return those where the signal dropped out and came back."""
         firsts, lasts = _long_flat_runs(window.steps)
-        flat_since, self._flat_since = self._flat_since, None
-        if not len(firsts):
-            return firsts, lasts
+        unjudged = window.index(lasts) >= self._judged_until
+        firsts, lasts, carried, self._open = firsts[unjudged], lasts[unjudged], self._open, None
         starts, ends = _spans(window, firsts, lasts + 1)
-        began, ended = firsts > 0, lasts < len(window.steps)
-        if not began[0] and flat_since is not None:
-            starts[0] = flat_since
-        if not ended[-1]:
-            self._flat_since = int(starts[-1])
-        before = window.steps_from(firsts - CONTEXT_SAMPLES)[:, ::-1]
-        noisy_before, jumped_in = (began & flags for flags in _liveliness(before))
-        noisy_after, jumped_out = (ended & flags for flags in _liveliness(window.steps_from(lasts)))
-        level = window.samples[firsts]
-        inside = (level > window.low) & (level < window.high)  # else it is clipping, or a floor
-        faulty = jumped_in | jumped_out | inside & (noisy_before | noisy_after)
-        dropped = faulty & ended & (jumped_in & jumped_out | began & (level == 0))
-        self.stuck.add(*(each[~dropped & (faulty | (starts < self.stuck.end))] for each in (starts, ends)))
+        if carried and not (len(starts) and starts[0] < carried.end):  # invalid samples cut it short
+            if carried.jumped_in or carried.broke_in:
+                self.stuck.add(np.array([carried.start]), np.array([carried.end]))
+            carried = None
+        if not len(starts):
+            return NOWHERE
+
+        level, ended = window.samples[firsts], lasts < len(window.steps)
+        # At an extreme, only a jump tells a fault from clipping or from a natural floor.
+        inside = (level > window.low) & (level < window.high)
+        before, after = window.steps_from(firsts - CONTEXT_SAMPLES)[:, ::-1], window.steps_from(lasts)
+        broke_in, jumped_in = _liveliness(before, window.quantum) & (firsts > 0)
+        broke_out, jumped_out = _liveliness(after, window.quantum) & ended
+        broke_in &= inside
+        if carried:
+            starts[0], _, broke_in[0], jumped_in[0] = carried
+        faulty = jumped_in | jumped_out | broke_in | broke_out & inside
+        if not window.last and lasts[-1] + CONTEXT_SAMPLES > len(window.steps):
+            self._open, faulty[-1] = _FlatRun(starts[-1], ends[-1], broke_in[-1], jumped_in[-1]), False
+        self._judged_until = self._open.start if self._open else ends[-1]
+        dropped = faulty & (jumped_in & jumped_out | ended & (starts > 0) & (level == 0))
+        self.stuck.add(starts[faulty & ~dropped], ends[faulty & ~dropped])
         return starts[dropped], ends[dropped]
 
 
@@ -94,14 +115,17 @@ def excursions(window: Window) -> tuple[tuple[NDArray, NDArray], tuple[NDArray, 
 
     A real bump rises over several samples or rings afterwards, so the steps around it are large too.
     """
-    steps, none = window.steps, (np.empty(0, np.intp), np.empty(0, np.intp))
+    steps = window.steps
     if len(steps) < 2 * CONTEXT_SAMPLES:
-        return none, none
-    # The mean of a few thousand steps is cheap, and two thirds of the upper quartile for noise.
-    least = 1.4 * _JUMP * float(np.abs(steps[:: len(steps) // 4096 | 1]).mean())
+        return NOWHERE, NOWHERE
+    # A few thousand steps are cheap, and for noise their mean is two thirds of their upper quartile.
+    stride = len(steps) // 4096 | 1
+    sizes = np.abs(steps[::stride])
+    least = 1.4 * _JUMP * float(sizes.sum()) / max(int(np.count_nonzero(sizes)), len(sizes) // 32)
     if max(steps.max(), -steps.min()) <= least:
-        return none, none
-    jumps = np.flatnonzero(np.abs(steps) > max(least, _JUMP_QUANTA * window.quantum))
+        return NOWHERE, NOWHERE
+    least = max(least, _JUMP_QUANTA * window.quantum, _JUMP_RMS * float(window.samples[::stride].std()))
+    jumps = np.flatnonzero(np.abs(steps) > least)
     spikes = _out_and_back(window, *_clusters(jumps, _SPIKE_SAMPLES))
     away, back = jumps[:-1], jumps[1:]
     short = (back - away > _SPIKE_SAMPLES) & (back - away < _STUCK_SAMPLES)
@@ -138,22 +162,28 @@ def _long_flat_runs(steps: NDArray) -> tuple[NDArray, NDArray]:
     """The first and last sample of each run of at least `_STUCK_SAMPLES` equal ones."""
     flat = steps == 0
     eights = flat[: len(flat) // 8 * 8].view(np.uint64) == 0x0101010101010101
-    firsts, lasts = runs(flat if (eights[:-2] & eights[1:-1] & eights[2:]).any() else flat[:0])
+    if not (eights[:-2] & eights[1:-1] & eights[2:]).any():
+        return NOWHERE
+    firsts, lasts = runs(flat)
     long = lasts - firsts + 1 >= _STUCK_SAMPLES
     return firsts[long], lasts[long]
 
 
-def _liveliness(outwards: NDArray) -> tuple[NDArray, NDArray]:
+def _liveliness(outwards: NDArray, quantum: float) -> NDArray[np.bool_]:
     """For rows of steps leading away from a flat run: is the signal there noisy, and is the first a jump?"""
     moving = np.count_nonzero(outwards, axis=1) > 0.6 * CONTEXT_SAMPLES
-    bends = np.sign(np.diff(outwards, axis=1))
-    rough = np.count_nonzero(bends[:, 1:] * bends[:, :-1] < 0, axis=1) > CONTEXT_SAMPLES / 5
+    bends = np.diff(outwards, axis=1)
+    rough = np.count_nonzero(np.abs(np.diff(np.sign(bends), axis=1)) == 2, axis=1) > CONTEXT_SAMPLES / 5
+    rough &= (
+        np.count_nonzero(np.abs(bends) > 1.5 * quantum, axis=1) > CONTEXT_SAMPLES / 8
+    )  # not mere rounding
     sizes = np.abs(outwards)
-    return moving & rough, moving & (sizes[:, 0] > _JUMP * _upper_quartile(sizes[:, 1:]))
+    return moving & np.array([rough, sizes[:, 0] > _JUMP * _upper_quartile(sizes[:, 1:])])
 
 
 def _upper_quartile(rows: NDArray) -> NDArray:
-    return np.sort(rows, axis=1)[:, 3 * rows.shape[1] // 4]
+    """Of each row's steps other than zero: a value held between updates says nothing of their size."""
+    return np.sort(rows, axis=1)[np.arange(len(rows)), -1 - np.count_nonzero(rows, axis=1) // 4]
 
 
 def _held(starts: NDArray, ends: NDArray) -> int:

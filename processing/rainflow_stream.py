@@ -12,7 +12,7 @@ from processing.cycles import Cycles
 from processing.findings import ProcessingError
 
 ResidueRule = Literal["half", "repeat"]
-SLICE_SAMPLES = 1 << 16
+SLICE_SAMPLES = 1 << 17
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,7 +21,10 @@ class Tally:
     """
 
     def __init__(self, step: float = 0.0) -> None:
+        from processing import rainflow_tally_kernels
+
         self.step = step
+        self._ripples = np.zeros(rainflow_tally_kernels.RIPPLE_SHAPE)
         self._clear(_FIRST_SLOTS)
 
     def add(self, cycles: Cycles) -> None:
@@ -32,7 +35,13 @@ class Tally:
 
     def cycles(self) -> Cycles:
         """By range, then mean."""
-        held = self._held()
+        from processing.rainflow_tally_kernels import LOWEST_VALLEY
+
+        lines, sizes = np.nonzero(self._ripples)
+        ripples = Cycles(
+            sizes.astype(np.float64), LOWEST_VALLEY + lines + 0.5 * sizes, self._ripples[lines, sizes]
+        )
+        held = Cycles.join([ripples, self._held()])
         return held.select(np.lexsort((held.mean, held.range)))
 
     def _held(self) -> Cycles:
@@ -46,7 +55,7 @@ class Tally:
         from processing.rainflow_tally_kernels import insert
 
         self._free, row = insert(
-            self._table, self._free, self.step, cycles.range, cycles.mean, cycles.count, row
+            self._table, self._ripples, self._free, self.step, cycles.range, cycles.mean, cycles.count, row
         )
         return row
 

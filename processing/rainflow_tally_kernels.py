@@ -8,12 +8,22 @@ from processing.compiling import kernel
 
 # A mean matters far less to damage than a range does, so its cells are this much wider.
 MEAN_STEPS = 16
+# Most cycles of a converter's readings are ripples of a few counts. They are indexed directly by valley
+# and range, which keeps them in the processor's cache. The valleys suit signed and unsigned 12-bit words.
+LOWEST_VALLEY, RIPPLE_SHAPE = -2048, (6144, 32)
 _MIX_RANGE, _MIX_MEAN = uint64(0x9E3779B97F4A7C15), uint64(0xD6E8FEB86659FD93)
 
 
 @kernel
 def insert(
-    table: NDArray, free: int, step: float, ranges: NDArray, means: NDArray, counts: NDArray, row: int
+    table: NDArray,
+    ripples: NDArray,
+    free: int,
+    step: float,
+    ranges: NDArray,
+    means: NDArray,
+    counts: NDArray,
+    row: int,
 ) -> tuple:
     """Add cycles from `row` on, until `free` new slots are used up. Return the slots left and the next row.
 
@@ -24,6 +34,13 @@ def insert(
     density = 1 / step if step else 0.0
     while row < len(ranges):
         size, mean, count = ranges[uintp(row)], means[uintp(row)], counts[uintp(row)]
+        valley = mean - 0.5 * size
+        if size < RIPPLE_SHAPE[1] and size == np.floor(size) and valley == np.floor(valley):
+            line = valley - LOWEST_VALLEY
+            if 0 <= line < RIPPLE_SHAPE[0] and mean == valley + 0.5 * size:
+                ripples[uintp(np.int32(line)), uintp(np.int32(size))] += count
+                row += 1
+                continue
         cell = _cell(size, mean, density)
         slot = _hash(cell) & mask
         while table[slot, 2] and _cell(table[slot, 0], table[slot, 1], density) != cell:

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from processing.blocks import as_samples, slices
 
-_SLICE_SAMPLES = 1 << 16
+_SLICE_SAMPLES = 1 << 17
+_WORTH_COMPILING = 1 << 22  # samples; a shorter signal is done before numba would have loaded
 
 
 @dataclass(frozen=True)
@@ -79,28 +80,38 @@ class StatisticsAccumulator:
 
     def add(self, block: ArrayLike) -> None:
         for part in slices(as_samples(block), _SLICE_SAMPLES):
-            self._total = self._total.merge(_describe(part))
+            self._total = self._total.merge(_describe(part, compiled=self._total.samples >= _WORTH_COMPILING))
 
     def result(self) -> Statistics:
         return self._total
 
 
-def _describe(samples: NDArray) -> Statistics:
+def _describe(samples: NDArray, *, compiled: bool) -> Statistics:
     low, high = float(samples.min()), float(samples.max())
     if not (math.isfinite(low) and math.isfinite(high)):
         valid = samples[np.isfinite(samples)]
-        described = _describe(valid) if len(valid) else Statistics()
+        described = _describe(as_samples(valid), compiled=compiled) if len(valid) else Statistics()
         return replace(described, samples=len(samples), invalid=len(samples) - len(valid))
     if low == high:
         return Statistics(len(samples), 0, low, high, low, 0.0)
+    # Measured in the span, fourth powers neither overflow nor vanish.
+    if compiled:
+        from processing.statistics_kernels import central_moments
+
+        mean, *moments = central_moments(samples, high - low)
+    else:
+        mean, *moments = _central_moments(samples, high - low)
+    return Statistics(len(samples), 0, low, high, mean, *_shape(high - low, *moments))
+
+
+def _central_moments(samples: NDArray, unit: float) -> tuple[float, ...]:
     deviation = samples.astype(np.float64)
     mean = float(deviation.mean())
     deviation -= mean
-    deviation /= high - low  # fourth powers must neither overflow nor vanish
+    deviation /= unit
     square = deviation * deviation
     sums = (square.sum(), np.einsum("i,i", square, deviation), np.einsum("i,i", square, square))
-    moments = (float(total) / len(samples) for total in sums)
-    return Statistics(len(samples), 0, low, high, mean, *_shape(high - low, *moments))
+    return mean, *(float(total) / len(samples) for total in sums)
 
 
 def _shape(unit: float, second: float, third: float, fourth: float) -> tuple[float, float, float]:

@@ -45,21 +45,26 @@ class Spectrum:
         return float(self.frequency_hz[1]) if self.segments else np.nan
 
     def peaks(self, count: int = 5) -> tuple[Peak, ...]:
-        """The strongest first. A peak must fall to half its density on the way to any higher one."""
+        """The strongest first. A peak must fall well below itself on the way to any higher one."""
         density = self.density
         inner = density[1:-1]
         floor = _ROUNDING_FLOOR * density.max(initial=0.0)
         lines = np.flatnonzero((inner > density[:-2]) & (inner >= density[2:]) & (inner > floor)) + 1
+        # With its mean removed, a mere trend peaks at the first line and is 20 times lower at the second.
+        lines = lines[(lines > 1) | (density[lines + 1] > density[lines] / 8)]
+        # Half, or as much more as the scatter of a few segments can fake.
+        dip = np.clip(np.exp(-4 / np.sqrt(max(self.segments, 1))), 0.1, 0.5)
         # For a tone under a Hann window, three amplitudes give its frequency and strength exactly.
         below, centre, above = (np.sqrt(density[lines + step]) for step in (-1, 0, 1))
         shift = np.clip(2 * (above - below) / (below + 2 * centre + above), -0.5, 0.5)
+        shift[lines == 1] = 0  # the line below has lost the mean, so it tells nothing
         strength = centre * (1 - shift**2) / np.sinc(shift)
         peaks: list[Peak] = []
         for rank in np.argsort(-strength, kind="stable"):
             if len(peaks) >= count:
                 break
             line = lines[rank]
-            if _stands_clear(density[line:]) and _stands_clear(density[line::-1]):
+            if _stands_clear(density[line:], dip) and _stands_clear(density[line::-1], dip):
                 peaks.append(Peak(float((line + shift[rank]) * self.resolution_hz), float(density[line])))
         return tuple(peaks)
 
@@ -125,72 +130,78 @@ class WelchAccumulator:
             )
         self._rate_hz, self._length = rate_hz, segment_samples
         self._hop = segment_samples - segment_samples // 2
-        self._window = _hann(segment_samples)
-        self._power = np.zeros(segment_samples // 2 + 1)
+        self._sum = _PeriodogramSum(segment_samples)
         self._pending: NDArray = np.empty(0, np.uint8)
         self._best_left_out: NDArray = np.empty(0)
-        self._segments = self._mended = self._left_out = 0
+        self._has_gaps = False
 
     def add(self, block: ArrayLike) -> None:
         for part in slices(as_samples(block), max(_BATCH_SAMPLES, self._length)):
             samples = np.concatenate([self._pending, part])
-            if len(samples) >= self._length:
-                segments = sliding_window_view(samples, self._length)[:: self._hop]
-                samples = samples[len(segments) * self._hop :]
-                if segments.dtype.kind == "f" and not np.isfinite(segments).all():
-                    segments = self._mend(segments)
-                self._power += _summed_power(segments, self._window)
-                self._segments += len(segments)
-            self._pending = samples
+            segments = max((len(samples) - self._length) // self._hop + 1, 0)
+            if segments and not self._sum.add(samples, self._hop, segments):
+                self._add_with_gaps(sliding_window_view(samples, self._length)[:: self._hop])
+            self._pending = samples[segments * self._hop :]
 
     def result(self) -> Spectrum:
-        if self._segments:
-            return self._spectrum(self._power, self._window, self._segments, self._mended + self._left_out)
+        if self._sum.segments:
+            return self._sum.spectrum(self._rate_hz, self._has_gaps)
         record = max(self._pending, self._best_left_out, key=_valid_samples)
         valid = np.flatnonzero(np.isfinite(record))
         if len(valid) < 2:
             return Spectrum(np.empty(0), np.empty(0), 0)
         segment = _interpolated(record[valid[0] : valid[-1] + 1])
-        window = _hann(len(segment))
-        return self._spectrum(_summed_power(segment[None], window), window, 1, len(record) - len(valid))
+        single = _PeriodogramSum(len(segment))
+        single.add(segment, len(segment), 1)
+        return single.spectrum(self._rate_hz, self._has_gaps or len(valid) < len(record))
 
-    def _mend(self, segments: NDArray) -> NDArray:
+    def _add_with_gaps(self, segments: NDArray) -> None:
+        self._has_gaps = True
         valid = np.isfinite(segments).sum(axis=1)
-        usable = 2 * valid >= self._length
-        self._mended += int(np.count_nonzero(usable & (valid < self._length)))
-        self._left_out += int(np.count_nonzero(~usable))
         self._best_left_out = max(self._best_left_out, segments[valid.argmax()].copy(), key=_valid_samples)
-        return np.array([_interpolated(segment) for segment in segments[usable]]).reshape(-1, self._length)
+        if mended := [_interpolated(segment) for segment in segments[2 * valid >= self._length]]:
+            self._sum.add(np.concatenate(mended), self._length, len(mended))
 
-    def _spectrum(self, power: NDArray, window: NDArray, segments: int, gaps: int) -> Spectrum:
-        density = power / (segments * self._rate_hz * np.square(window).sum())
-        density[1 : (len(window) + 1) // 2] *= 2
+
+class _PeriodogramSum:
+    """Two real segments go through one complex transform: its power at +f and -f adds up to theirs."""
+
+    def __init__(self, length: int) -> None:
+        self.segments = 0
+        self._window = np.hanning(length + 1)[:-1]
+        self._single_window = self._window.astype(np.float32)
+        self._squares = np.zeros(2 * length)
+        self._scratch = np.empty(0)
+
+    def add(self, samples: NDArray, hop: int, segments: int) -> bool:
+        """Add nothing, and return False, if a sample is invalid."""
+        from processing.welch_kernels import add_squares, taper_pairs
+
+        # Single precision is ample for 16-bit counts, and twice as fast; SciPy chooses likewise.
+        samples = as_samples(samples)
+        window: NDArray = self._window if samples.dtype.kind == "f" else self._single_window
+        size = (segments + 1) // 2 * len(self._squares)
+        if len(self._scratch) < size:
+            self._scratch = np.empty(size)
+        pairs = self._scratch.view(window.dtype)[:size].reshape(-1, len(self._squares))
+        if not taper_pairs(samples, hop, segments, window, pairs):
+            return False
+        lines = scipy.fft.fft(pairs.view(np.result_type(window, np.complex64)), overwrite_x=True)
+        add_squares(lines.view(window.dtype), self._squares)
+        self.segments += segments
+        return True
+
+    def spectrum(self, rate_hz: float, has_gaps: bool) -> Spectrum:
+        window, power = self._window, self._squares[::2] + self._squares[1::2]
+        lines = np.arange(len(window) // 2 + 1)
+        one_sided = power[lines] + np.where(2 * lines % len(window), power[-lines], 0)
+        density = one_sided / (self.segments * rate_hz * np.square(window).sum())
         message = (
             "Invalid samples were interpolated for the spectrum, and segments that are more than half "
-            "invalid were left out. The density may be too low; the life does not depend on it."
+            "invalid were left out. The density may be too low; the counted life does not depend on it."
         )
-        findings = (Finding("spectrum_gaps", message, "note"),) if gaps else ()
-        return Spectrum(
-            np.arange(len(density), dtype=np.float64) * (self._rate_hz / len(window)),
-            density,
-            segments,
-            findings,
-        )
-
-
-def _summed_power(segments: NDArray, window: NDArray) -> NDArray[np.float64]:
-    """Single precision is ample for 16-bit counts, and twice as fast; SciPy chooses likewise."""
-    dtype = np.float32 if segments.dtype.itemsize <= 2 else np.float64
-    tapered: NDArray = segments.astype(dtype)
-    tapered -= tapered.mean(axis=1, keepdims=True)
-    tapered *= window.astype(dtype)
-    parts = scipy.fft.rfft(tapered).view(dtype)
-    squares = np.einsum("ij,ij->j", parts, parts)
-    return squares[::2] + squares[1::2]
-
-
-def _hann(samples: int) -> NDArray[np.float64]:
-    return np.hanning(samples + 1)[:-1]
+        findings = (Finding("spectrum_gaps", message, "note"),) if has_gaps else ()
+        return Spectrum(lines.astype(np.float64) * (rate_hz / len(window)), density, self.segments, findings)
 
 
 def _valid_samples(samples: NDArray) -> int:
@@ -202,7 +213,7 @@ def _interpolated(segment: NDArray) -> NDArray[np.float64]:
     return np.interp(np.arange(len(segment)), valid, segment[valid])
 
 
-def _stands_clear(outwards: NDArray) -> bool:
-    """Whether the density, from a peak outwards, halves before it rises above the peak."""
+def _stands_clear(outwards: NDArray, dip: float) -> bool:
+    """Whether the density, from a peak outwards, dips to this share before it rises above the peak."""
     higher = np.flatnonzero(outwards > outwards[0])
-    return not len(higher) or outwards[: higher[0]].min() <= outwards[0] / 2
+    return not len(higher) or outwards[: higher[0]].min() <= dip * outwards[0]

@@ -22,6 +22,7 @@ def matrix_figure(matrix: RangeMeanMatrix, unit: str | None) -> Figure:
         axes.text(0.5, 0.5, tr("No cycles"), color=GREY, ha="center", transform=axes.transAxes)
         axes.set(xticks=[], yticks=[])
         return figure
+    axes.grid(False)
     most = max(float(matrix.counts.max()), 10.0)
     image = axes.imshow(
         np.ma.masked_equal(matrix.counts.T, 0),
