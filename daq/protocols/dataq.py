@@ -87,7 +87,7 @@ class DataqDecoder(Decoder):
     def __init__(self, settings: Settings) -> None:
         super().__init__()
         self._settings = settings
-        self._at_start = True
+        self._at_start, self._echoed = True, False
         self._configure(_model_name(settings, b""))
 
     @property
@@ -100,6 +100,7 @@ class DataqDecoder(Decoder):
             self._remark_on_model(_model_name(self._settings, reply))
         self._at_start = True
         echoes = list(re.finditer(_ECHO, reply))
+        self._echoed = bool(echoes)
         # Before an echo lies the end of an earlier run. A source that never echoes is streaming already.
         return self.feed(reply[echoes[-1].end() :].lstrip(b"\x00\n") if echoes else reply)
 
@@ -134,6 +135,13 @@ class DataqDecoder(Decoder):
             echo = _LEADING_ECHO.match(self._pending)
             self._pending = self._pending[echo.end() if echo else 0 :]
             self._at_start = bool(echo)
+            self._echoed |= bool(echo)
+            if self._pending and not self._echoed:
+                message = (
+                    "The commands were never echoed, and the stream has no frame mark. Nothing confirms "
+                    "that these bytes are DATAQ readings, or that they start with channel 1."
+                )
+                self.faults.remark(None, Finding("channel_order", message))
         if final and (farewell := _FAREWELL.search(self._pending)):
             self._pending = self._pending[: farewell.start()]
             overflowed = bool(farewell[1])
