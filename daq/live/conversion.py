@@ -1,0 +1,57 @@
+"""The calibration and zeroing that a capture carries beside its raw bytes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from daq.recording import Channel
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """value = scale * (reading - offset), for one channel (a name, or a number from 1) or for all (None).
+
+    Without a scale the readings stay as they are, and `offset` only says what zeroing brings them back to.
+    """
+
+    channel: str | int | None
+    scale: float | None
+    offset: float | None = None
+    unit: str | None = None
+    zero_span_s: tuple[float, float] | None = None  # a quiet span that gives the zero
+
+
+def find_channel(channels: Sequence[Channel], wanted: str | int) -> int | None:
+    names = [channel.name for channel in channels]
+    if wanted in names:
+        return names.index(str(wanted))
+    return int(wanted) - 1 if str(wanted).isdecimal() and 1 <= int(wanted) <= len(names) else None
+
+
+def conversion_of(
+    conversions: Sequence[Conversion], channels: Sequence[Channel], index: int
+) -> Conversion | None:
+    fitting = (
+        each for each in conversions if each.channel is None or find_channel(channels, each.channel) == index
+    )
+    return next(fitting, None)
+
+
+def as_readings(channel: Channel, conversion: Conversion | None, zero_raw: float | None) -> Channel:
+    """In the instrument's unit, for another calibration to start from.
+
+    Zeroing is kept as a correction of drift where the reading of an unloaded gauge was stated.
+    """
+    if zero_raw is None or conversion is None or conversion.offset is None:
+        return channel
+    return replace(channel, offset=zero_raw - conversion.offset / channel.scale)
+
+
+def as_values(channel: Channel, conversion: Conversion | None, zero_raw: float | None) -> Channel:
+    """Calibrated and zeroed, as the live view showed it."""
+    if conversion and conversion.scale is None:
+        return as_readings(channel, conversion, zero_raw)
+    if conversion and conversion.scale is not None:
+        offset = channel.offset + (conversion.offset or 0.0) / channel.scale
+        unit = conversion.unit or (channel.unit if conversion.scale == 1 else None)
+        channel = replace(channel, unit=unit, scale=channel.scale * conversion.scale, offset=offset)
+    return channel if zero_raw is None else replace(channel, offset=zero_raw)

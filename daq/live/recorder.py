@@ -1,0 +1,192 @@
+"""The port's own thread: it moves bytes to the journal, and does nothing that could make it late."""
+
+import contextlib
+import datetime
+import math
+import re
+import threading
+import time
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Literal, Self
+
+from daq.formats.capture import Record
+from daq.live.conversion import Conversion
+from daq.live.journal import Journal, refuse_existing
+from daq.live.ports import PORT_ERRORS, Port
+from daq.protocols import Settings, instrument
+
+_RETRY_EVERY_S = 0.1
+_SILENCE_NOTED_EVERY_S = 0.5
+_LAST_BYTES_S = 0.5
+_SMALL_READ_BYTES, _GATHER_S = 256, 0.002
+_TAIL_BYTES = 16
+
+
+class Recorder:
+    """Records from entering the `with` block to leaving it, through any number of unplugs.
+
+    `conversions` are stored with the raw bytes and applied on reading. `patience_s` is how long to wait for
+    a port that is not there yet.
+    """
+
+    def __init__(
+        self,
+        port: str,
+        settings: Settings,
+        path: str | Path,
+        *,
+        duration_s: float | None = None,
+        conversions: Sequence[Conversion] = (),
+        simulated: bool = False,
+        raise_dtr: bool = True,
+        patience_s: float = 0.0,
+    ) -> None:
+        if duration_s is not None and not (math.isfinite(duration_s) and duration_s > 0):
+            raise ValueError(f"the duration is {duration_s} s. Give a time above zero, or none to run on.")
+        self.path = Path(path)
+        self.received_bytes = 0
+        self.connected = False
+        self._instrument = instrument(settings)
+        self._port = Port(port, self._instrument.baud, raise_dtr=raise_dtr)
+        self._duration_s, self._patience_s = duration_s or math.inf, patience_s
+        self._header = {
+            "port": port,
+            "settings": {**asdict(settings), "baud": self._instrument.baud},
+            "conversions": [asdict(conversion) for conversion in conversions],
+            "simulated": simulated,
+        }
+        self._stop_wanted = False
+        self._crash: BaseException | None = None
+        self._first_heard_s = self._last_heard_s = self._last_record_s = 0.0
+        self._tail = b""
+        self._thread = threading.Thread(target=self._run, name="port", daemon=True)
+
+    def __enter__(self) -> Self:
+        refuse_existing(self.path)
+        self._port.open_first(self._patience_s)
+        self._origin = time.monotonic()
+        started = datetime.datetime.now().astimezone().isoformat(timespec="seconds")
+        try:
+            self._journal = Journal(self.path, {**self._header, "started": started})
+        except BaseException:
+            self._port.close()
+            raise
+        self.connected = True
+        self._thread.start()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.stop()
+        self._thread.join()
+        if self._crash:
+            raise self._crash
+
+    @property
+    def elapsed_s(self) -> float:
+        return time.monotonic() - self._origin
+
+    @property
+    def recorded_s(self) -> float:
+        """Since the first byte, so that an instrument's start-up costs nothing; until then, since opening."""
+        return self.elapsed_s - self._first_heard_s
+
+    @property
+    def silent_s(self) -> float:
+        return self.elapsed_s - self._last_heard_s
+
+    @property
+    def failure(self) -> str | None:
+        """Why the file could not be written on, which ends the capture."""
+        return self._journal.failure
+
+    def wait(self, timeout_s: float | None = None) -> bool:
+        """Whether the capture has ended and its file is closed."""
+        self._thread.join(timeout_s)
+        return not self._thread.is_alive()
+
+    def stop(self) -> None:
+        """Ask it to end. Takes no lock, so a signal handler may call it."""
+        self._stop_wanted = True
+
+    def mark(self, name: str, *, elapsed_s: float | None = None) -> None:
+        """Name this moment, or an earlier one."""
+        self._note("marker", name=name, at_s=self.elapsed_s if elapsed_s is None else elapsed_s)
+
+    def zero(self, channels: Sequence[str | int] | None = None) -> None:
+        """Take the last second as the zero of these channels (names, or numbers from 1; default: all)."""
+        self._note("zero", channels=None if channels is None else list(channels))
+
+    def _note(
+        self, event: Literal["connected", "started", "disconnected", "marker", "zero"], **details: object
+    ) -> None:
+        self._journal.add(Record(self.elapsed_s, {"event": event, **details}))
+
+    def _should_end(self) -> bool:
+        return self._stop_wanted or self.failure is not None or self.recorded_s >= self._duration_s
+
+    def _run(self) -> None:
+        try:
+            while self.connected or self._reconnect():
+                self._serve_connection()
+                if self._should_end():
+                    break
+        except BaseException as error:  # raised again in the caller's thread
+            self._crash = error
+        finally:
+            self._port.close()
+            self._journal.close(Record(self.elapsed_s, {"event": "end", "failure": self.failure}))
+
+    def _serve_connection(self) -> None:
+        self._note("connected")
+        try:
+            start_command = self._instrument.prepare(self._send)
+            self._note("started")
+            self._send(start_command)
+            while not self._should_end():
+                if not self._receive() and self._instrument.has_halted(self._tail):
+                    raise ConnectionError("the instrument halted")
+            self._instrument.stop(self._send)
+            deadline_s = self.elapsed_s + _LAST_BYTES_S
+            while self.elapsed_s < deadline_s and self._has_backlog():
+                pass
+        except PORT_ERRORS:
+            self._note("disconnected")
+            self._port.close()
+            self.connected, self._tail = False, b""
+
+    def _has_backlog(self) -> bool:
+        """A large read means that more may wait behind it; a small one is the stream's own pace."""
+        return len(self._receive()) + len(self._receive()) >= 8 * _SMALL_READ_BYTES
+
+    def _reconnect(self) -> bool:
+        while not self._should_end():
+            time.sleep(_RETRY_EVERY_S)
+            with contextlib.suppress(*PORT_ERRORS, ValueError):
+                self._port.open()
+                self.connected = True
+                return True
+        return False
+
+    def _receive(self) -> bytes:
+        data = self._port.read()
+        now_s = self.elapsed_s
+        if data or now_s - self._last_record_s >= _SILENCE_NOTED_EVERY_S:
+            self._journal.add(Record(now_s, data))
+            self._last_record_s = now_s
+        if data:
+            self._first_heard_s = self._first_heard_s if self.received_bytes else now_s
+            self.received_bytes += len(data)
+            self._last_heard_s, self._tail = now_s, (self._tail + data[-_TAIL_BYTES:])[-_TAIL_BYTES:]
+        if 1 < len(data) < _SMALL_READ_BYTES:
+            time.sleep(_GATHER_S)  # waking for every frame would cost far more than the bytes do
+        return data
+
+    def _send(self, command: bytes, *, wait_s: float = 0.0, until: bytes | None = None) -> bytes:
+        if command:
+            self._port.write(command)
+        heard, deadline_s = b"", self.elapsed_s + wait_s
+        while self.elapsed_s < deadline_s and not (until and re.search(until, heard)):
+            heard = heard[-_SMALL_READ_BYTES:] + self._receive()
+        return heard
