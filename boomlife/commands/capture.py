@@ -1,0 +1,167 @@
+"""Record an instrument on a serial port, with a live view of its damage."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from boomlife import terminal
+from boomlife.commands.options import JsonOption
+from boomlife.errors import InputError
+from boomlife.live.session import run_capture
+from boomlife.live.setup import from_campaign, from_options
+from boomlife.live.snapshot import Snapshot
+from daq.live import Recorder
+from daq.options import Word
+from daq.protocols import Settings
+from daq.protocols.base import Model, ProtocolName
+
+if TYPE_CHECKING:
+    from lifecalc import Detail
+
+_PORT_PATIENCE_S = 3.0
+_LIVE_ONLY = ("value", "clipping_now", "trace")
+
+
+def _instrument(flag: str, help_text: str) -> Any:
+    return typer.Option(flag, help=help_text, rich_help_panel="Instrument")
+
+
+def _damage(flag: str, help_text: str) -> Any:
+    return typer.Option(flag, help=help_text, rich_help_panel="Calibration and damage")
+
+
+def command(
+    port: Annotated[str, typer.Argument(metavar="PORT", help="COM3, /dev/ttyUSB0, or a pyserial URL.")],
+    protocol: Annotated[ProtocolName, typer.Option("--protocol", help="What the instrument speaks.")],
+    out: Annotated[Path, typer.Option("--out", help="The new recording. Any name will do.")],
+    duration_s: Annotated[
+        float | None, typer.Option("--duration", help="Stop after so many seconds.")
+    ] = None,
+    plot: Annotated[bool, typer.Option("--plot", help="Open a scrolling scope as well.")] = False,
+    simulated: Annotated[bool, typer.Option("--simulated", help="Label the recording as simulated.")] = False,
+    as_json: JsonOption = False,
+    baud: Annotated[int | None, _instrument("--baud", "Default: the protocol's usual one.")] = None,
+    rate_hz: Annotated[float | None, _instrument("--rate", "Samples a second on each channel.")] = None,
+    channel_count: Annotated[int | None, _instrument("--channels", "How many, for words and dataq.")] = None,
+    model: Annotated[Model | None, _instrument("--model", "For gsv and dataq.")] = None,
+    range_volts: Annotated[float | None, _instrument("--range-volts", "Input range of a DI-1120.")] = None,
+    word: Annotated[Word | None, _instrument("--word", "Word layout, for words.")] = None,
+    time_column: Annotated[
+        str | None, _instrument("--time-column", "Field with the time, for lines.")
+    ] = None,
+    counter_column: Annotated[str | None, _instrument("--counter-column", "Field that counts lines.")] = None,
+    no_reset: Annotated[
+        bool, _instrument("--no-reset", "Keep DTR low, so as not to reset an Arduino.")
+    ] = False,
+    campaign: Annotated[Path | None, _damage("--campaign", "Take channels, calibration and details.")] = None,
+    channel: Annotated[str | None, _damage("--channel", "The gauge that these options are for.")] = None,
+    offset: Annotated[float | None, _damage("--offset", "Z in value = K (raw - Z).")] = None,
+    scale: Annotated[float | None, _damage("--scale", "K in value = K (raw - Z).")] = None,
+    curve: Annotated[str | None, _damage("--curve", "S-N curve: st3, en1993:71, iiw:71 ...")] = None,
+    medium: Annotated[str | None, _damage("--medium", "air, water, nurelle-d or uan-32.")] = None,
+    static_stress_mpa: Annotated[
+        float | None, _damage("--static-stress", "MPa under the gauge's zero.")
+    ] = None,
+    mean_stress: Annotated[str | None, _damage("--mean-stress", "Mean-stress rule, as for life.")] = None,
+) -> None:
+    """Record an instrument on a serial port. Keys: z zeroes the gauges, m drops a marker, q stops."""
+    settings = Settings(
+        protocol=protocol,
+        baud=baud,
+        rate_hz=rate_hz,
+        channel_count=channel_count,
+        model=model,
+        range_volts=range_volts,
+        word=word,
+        time_column=time_column,
+        counter_column=counter_column,
+    )
+    detail = _detail(curve, medium=medium, static_stress_mpa=static_stress_mpa, mean_stress=mean_stress)
+    if campaign is None:
+        setup = from_options(channel, offset, scale, detail)
+    elif any(given is not None for given in (channel, offset, scale, detail)):
+        cure = "Leave out --channel, --offset, --scale and --curve"
+        raise InputError(campaign, "the campaign gives the calibration and the details", cure)
+    else:
+        setup, settings = from_campaign(campaign, settings)
+    recorder = Recorder(
+        port,
+        settings,
+        out,
+        duration_s=duration_s,
+        conversions=setup.conversions,
+        simulated=simulated or setup.simulated,
+        raise_dtr=not no_reset,
+        patience_s=_PORT_PATIENCE_S,
+    )
+    snapshot = _require_samples(run_capture(recorder, setup, port, scope=plot), recorder, port)
+    result = {"out": out, "port": port, "protocol": protocol, **_result(snapshot)}
+    terminal.finish(result, (*setup.findings, *snapshot.findings), as_json, lambda: _show(snapshot, out))
+    _require_written(recorder)
+
+
+def _detail(curve: str | None, **options: Any) -> "Detail | None":
+    given = {name: value for name, value in options.items() if value is not None}
+    if curve is None:
+        if given:
+            raise InputError("--curve", "it is missing, and damage needs it", "Give one, such as --curve st3")
+        return None
+    from lifecalc import Detail, material_named
+
+    return Detail(material_named(curve), **given)
+
+
+def _require_written(recorder: Recorder) -> None:
+    if recorder.failure:
+        cause = f"the capture ended early ({recorder.failure}); what was written before that is valid"
+        raise InputError(recorder.path, cause, "Free some space, and go on in a new file")
+
+
+def _require_samples(snapshot: Snapshot | None, recorder: Recorder, port: str) -> Snapshot:
+    if snapshot is None:
+        recorder.path.unlink()  # it holds nothing, and would be in the way of the next try
+        _require_written(recorder)
+        cure = "Check its power, the cable and that this is its port"
+        raise InputError(port, "the instrument sent nothing, so no recording was made", cure)
+    if snapshot.trouble:
+        _require_written(recorder)
+        cause, cure = snapshot.trouble
+        raise InputError(port, f"{cause}; they are kept in {recorder.path}", cure)
+    return snapshot
+
+
+def _result(snapshot: Snapshot) -> dict[str, Any]:
+    counts = (
+        "frames",
+        "rate_hz",
+        "measured_rate_hz",
+        "received_bytes",
+        "bad_frames",
+        "overloads",
+        "counter_gaps",
+    )
+    return {
+        **{name: getattr(snapshot, name) for name in (*counts, "gaps", "markers")},
+        "duration_s": snapshot.frames / snapshot.rate_hz if snapshot.rate_hz else None,
+        "channels": [
+            {name: value for name, value in asdict(signal).items() if name not in _LIVE_ONLY}
+            for signal in snapshot.signals
+        ],
+    }
+
+
+def _show(snapshot: Snapshot, out: Path) -> None:
+    pace = (
+        f" at {snapshot.rate_hz:.6g} Hz ({snapshot.frames / snapshot.rate_hz:.1f} s)"
+        if snapshot.rate_hz
+        else ""
+    )
+    terminal.say(f"Saved {out}: {snapshot.frames} frames{pace}")
+    terminal.show_table(
+        ["channel", "unit", "min", "max", "cycles", "damage", "life h"],
+        ([s.name, s.unit, s.min, s.max, s.cycles, s.damage, s.life_hours] for s in snapshot.signals),
+    )
+    for marker in snapshot.markers:
+        terminal.say(f"marker at {marker.time_s:.1f} s: {marker.name}")

@@ -1,0 +1,1 @@
+"""What the engineer sees and does during a capture. Internal: the command line is the public interface."""

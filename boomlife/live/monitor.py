@@ -1,0 +1,114 @@
+"""Follow a capture file and keep every signal's state. It sees only what is on disk."""
+
+import itertools
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from boomlife.findings import Finding, gather
+from boomlife.live.lane import Feed, Lane
+from boomlife.live.setup import Input, Setup, Signal
+from boomlife.live.snapshot import Snapshot
+from daq.live.conversion import find_channel
+from daq.live.replay import Replay
+from daq.live.saved import file_findings, in_blocks, why_no_samples
+
+
+class Monitor:
+    def __init__(self, path: Path, setup: Setup) -> None:
+        self.lanes: list[Lane] = []
+        self.problems: list[Finding] = []
+        self._path, self._setup = path, setup
+        self._replay = Replay(path)
+        self._zeros_counted: int | None = None
+
+    @property
+    def rate_hz(self) -> float | None:
+        return self._replay.rate_hz
+
+    def update(self) -> None:
+        """Take in what has been written since the last call."""
+        self._take(self._replay.read(self._path.stat().st_size))
+
+    def finish(self) -> Snapshot:
+        self.update()
+        self._take(self._replay.finish(), final=True)
+        for lane in self.lanes:
+            lane.finish()
+        return self.snapshot(final=True)
+
+    def _take(self, parts: Iterable[NDArray], final: bool = False) -> None:
+        for frames in in_blocks(parts):
+            if self._zeros_counted is None:
+                self._new_lanes()
+            self._add(frames)
+        if self._zeros_counted not in (None, self._replay.zeroing.count):
+            self._count_again(final)
+
+    def _add(self, frames: NDArray) -> None:
+        with np.errstate(over="ignore", invalid="ignore"):  # noise can be any float
+            for lane in self.lanes:
+                lane.add(frames)
+
+    def _count_again(self, final: bool) -> None:
+        """A zero holds for the whole record, and damage depends on the mean stress."""
+        self._new_lanes()
+        again = Replay(self._path)
+        parts = itertools.chain(again.read(self._replay.journal.offset), again.finish() if final else ())
+        for frames in in_blocks(parts):
+            self._add(frames)
+
+    def _new_lanes(self) -> None:
+        self._zeros_counted = self._replay.zeroing.count
+        self.lanes = []
+        for signal in self._setup.signals or self._every_channel():
+            feeds = [feed for feed in map(self._feed, signal.inputs) if feed]
+            if len(feeds) == len(signal.inputs):
+                self.lanes.append(Lane(signal, feeds, self.rate_hz))
+        if not self.lanes:  # none of the campaign's channels is there: show what is
+            for signal in self._every_channel():
+                self.lanes.append(
+                    Lane(signal, list(filter(None, map(self._feed, signal.inputs))), self.rate_hz)
+                )
+
+    def _every_channel(self) -> list[Signal]:
+        channels, setup = self._replay.decoder.channels, self._setup
+        chosen = range(len(channels)) if setup.channel is None else [find_channel(channels, setup.channel)]
+        return [
+            Signal(channel.name, (Input(channel.name),), setup.detail if index in chosen else None)
+            for index, channel in enumerate(channels)
+        ]
+
+    def _feed(self, source: Input) -> Feed | None:
+        index = find_channel(self._replay.decoder.channels, source.channel)
+        if index is None:
+            return None
+        if source.curve is None:
+            return Feed(index, self._replay.channel(index))
+        zero = self._replay.zero_reading(index)
+        curve = source.curve if zero is None else source.curve.with_zero(zero)
+        return Feed(index, self._replay.decoder.channels[index], curve)
+
+    def snapshot(self, final: bool = False) -> Snapshot:
+        replay, faults, timing = self._replay, self._replay.decoder.faults, self._replay.timing()
+        findings = file_findings(replay, timing) if final else replay.findings(timing)
+        with np.errstate(over="ignore", invalid="ignore"):
+            signals = tuple(lane.state(timing.rate_hz) for lane in self.lanes)
+        return Snapshot(
+            received_bytes=replay.received_bytes,
+            frames=timing.samples,
+            rate_hz=timing.rate_hz,
+            measured_rate_hz=replay.timeline.measured()[0],
+            bad_frames=faults.bad_frames.count,
+            overloads=faults.overloads.count,
+            counter_gaps=faults.counter_gaps.count,
+            gaps=len(replay.timeline.gaps),
+            zeroed=bool(replay.zeroing.count),
+            signals=signals,
+            markers=tuple(replay.markers(timing)),
+            findings=gather(findings, self.problems, *(lane.findings() for lane in self.lanes)),
+            trouble=None if timing.samples else why_no_samples(replay),
+            final=final,
+        )
