@@ -17,7 +17,6 @@ from boomsim.suspension import Suspension
 PUBLISHED_SPEED_KMH = 3.33 * 3.6
 MANOEUVRE_PERIOD_S = 2 * math.pi / 1.2
 _FEWEST_STEPS_PER_WAVE = 20
-_BUMP_AT_S = 1.0
 _SETTING_OFF_S = 2.0
 
 
@@ -108,17 +107,19 @@ def single_bump(
     *,
     height_m: float = 0.1,
     length_m: float = 1.66,
+    at_s: float = 1.0,
     both_wheels: bool = False,
     chassis: Chassis | None = None,
 ) -> FrameMotion:
-    """A raised-cosine bump (a hole, if negative), met after 1 s by the right wheel or by both."""
+    """A raised-cosine bump (a hole, if negative), met at `at_s` by the right wheel or by both."""
     require_within("bump height", height_m, -1, 1, "m")
     require_within("bump length", length_m, 0.05, 100, "m")
+    require_within("time of the bump", at_s, 0, duration_s, "s")
     _require_resolved(length_m, speed_kmh)
-    crossed = (step_times_s(duration_s) - _BUMP_AT_S) * speed_ms(speed_kmh) / length_m
+    crossed = (step_times_s(duration_s) - at_s) * speed_ms(speed_kmh) / length_m
     if crossed[-1] < 1:
-        needed_s = _BUMP_AT_S + length_m / speed_ms(speed_kmh)
-        raise BoomsimError(f"the run ends before the bump does. Give a duration above {needed_s:.3g} s.")
+        missing_s = (1 - crossed[-1]) * length_m / speed_ms(speed_kmh)
+        raise BoomsimError(f"the run ends before the bump does. Make it at least {missing_s:.3g} s longer.")
     right_m = height_m * np.sin(np.pi * np.clip(crossed, 0, 1)) ** 2
     chassis = chassis or Chassis()
     return chassis.ride(chassis.wheels(right_m * both_wheels, right_m))

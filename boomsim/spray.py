@@ -117,7 +117,7 @@ def dose_across(
             f"a roll of {roll_deg:g} degrees puts the tip in the ground. Give less, or more height."
         )
     reaches_m = heights_m / nozzles.overlap_height_m * nozzles.spacing_m
-    steps = np.arange(-_POINTS_PER_SPACING, count * _POINTS_PER_SPACING + 1)
+    steps = np.arange(-2 * _POINTS_PER_SPACING, (count + 1) * _POINTS_PER_SPACING + 1)
     position_m = nozzles_m[0] + steps * nozzles.spacing_m / _POINTS_PER_SPACING
     dose = np.zeros_like(position_m)
     for at_m, reach_m in zip(nozzles_m, reaches_m, strict=True):

@@ -86,11 +86,14 @@ class Course:
         if not (len(self.frames) and len(self.sections_m)):
             raise BoomsimError("there is nothing to judge. Give at least one frame motion and one section.")
 
-    def judge(self, suspension: Suspension) -> Trial:
-        responses = [
+    def responses(self, suspension: Suspension) -> list[Response]:
+        return [
             simulate(self.boom, suspension, frame, sections_m=self.sections_m).after(self.skip_s)
             for frame in self.frames
         ]
+
+    def judge(self, suspension: Suspension) -> Trial:
+        responses = self.responses(suspension)
         life_hours = float(self.life_hours(responses))
         require_within("life", life_hours, 0, math.inf, "h")
         down_m = min(float(each.travel_m.min()) for each in responses)

@@ -1,0 +1,141 @@
+"""The dose across the boom, and how long its tip stays at a good height."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import numpy as np
+import typer
+from numpy.typing import NDArray
+
+from boomlife.commands.cleaned_recording import CleanedRecording
+from boomlife.commands.cleaning_options import cleans
+from boomlife.commands.options import JsonOption, PlotOption, Reading, reads_files
+from boomlife.errors import InputError, blaming
+from boomlife.findings import Finding, gather
+from boomlife.modelling.sensors import ACCELERATION, LENGTH, read_in_si
+from boomlife.terminal import finish, say
+from boomsim import Nozzles, dose_across, height_quality
+from boomsim.spray import PATTERN
+from daq.recording import Recording
+from processing.cleaning import Cleaning
+from processing.dynamics.integration import DEFAULT_CUTOFF_HZ, displacement
+
+Signal = Literal["height", "movement", "acceleration"]
+
+
+@reads_files
+@cleans
+def command(
+    file: Annotated[
+        Path | None, typer.Argument(metavar="[FILE]", help="A run with a channel at the tip.")
+    ] = None,
+    angle_deg: Annotated[float, typer.Option(help="The nozzles' fan angle.")] = Nozzles.angle_deg,
+    spacing_m: Annotated[float, typer.Option(help="Between nozzles.")] = Nozzles.spacing_m,
+    height_m: Annotated[
+        float | None, typer.Option(help="Set height. Default: that of double overlap.")
+    ] = None,
+    dose_tolerance: Annotated[
+        float, typer.Option(help="As a share of the mean dose.")
+    ] = Nozzles.dose_tolerance,
+    tolerance_m: Annotated[
+        float | None, typer.Option(help="On the height. Default: from the dose's.")
+    ] = None,
+    width_m: Annotated[float, typer.Option(help="The boom's width.")] = 24.0,
+    roll_deg: Annotated[float, typer.Option(help="A steady tilt of the boom, for the dose across it.")] = 0.0,
+    signal: Annotated[
+        Signal | None,
+        typer.Option(help="What --channel holds: height above the crop, or motion about the set height."),
+    ] = None,
+    plot: PlotOption = None,
+    as_json: JsonOption = False,
+    *,
+    reading: Reading,
+    cleaning: Cleaning,
+) -> None:
+    """The dose across the boom and, with FILE, the share of a run that the tip spends within tolerance.
+
+    Each nozzle's deposit is assumed triangular.
+    """
+    nozzles = Nozzles(angle_deg=angle_deg, spacing_m=spacing_m, dose_tolerance=dose_tolerance)
+    height_m = nozzles.overlap_height_m if height_m is None else height_m
+    profile = dose_across(nozzles, height_m, width_m=width_m, roll_deg=roll_deg)
+    result: dict[str, Any] = {
+        "pattern": PATTERN,
+        "overlap_height_m": nozzles.overlap_height_m,
+        "even_band_m": nozzles.even_band_m,
+        "height_m": height_m,
+        "lowest_dose": profile.lowest,
+        "highest_dose": profile.highest,
+        "variation": profile.variation,
+        "dose_within_tolerance": max(profile.highest - 1, 1 - profile.lowest) <= dose_tolerance,
+        "run": None,
+    }
+    findings: tuple[Finding, ...] = ()
+    run = None
+    if file:
+        source = reading.open(file)
+        recording = CleanedRecording(source, [source.index_of(reading.channel)], cleaning)
+        signal, rate_hz = signal or _likely_signal(recording), recording.common_rate_hz()
+        with blaming(file):
+            heights_m, findings = _heights(recording, signal, height_m)
+            quality = height_quality(nozzles, heights_m, target_height_m=height_m, tolerance_m=tolerance_m)
+        run, findings = (heights_m, rate_hz, quality), gather(recording.findings, findings, quality.findings)
+        figures = {key: value for key, value in asdict(quality).items() if key != "findings"}
+        result["run"] = {"signal": signal, "simulated": _is_simulated(recording), **figures}
+    elif signal or reading.channel or tolerance_m is not None or cleaning.active:
+        raise InputError(
+            "FILE", "options for a run were given without one", "Add the recording, or remove them"
+        )
+    if plot:
+        from boomlife.plots.spray import spray_figure
+        from boomlife.plots.style import save_figure
+
+        save_figure(spray_figure(nozzles, height_m, profile, run), plot, inputs=[file] if file else [])
+    finish(result, findings, as_json, lambda: _show(nozzles, result))
+
+
+def _is_simulated(recording: Recording) -> bool:
+    return recording.metadata.get("simulated") == "true"
+
+
+def _likely_signal(recording: Recording) -> Signal:
+    [channel] = recording.channels
+    if ACCELERATION.size(channel.unit or ""):
+        return "acceleration"
+    return "movement" if channel.name in ("tip_left", "tip_right") and _is_simulated(recording) else "height"
+
+
+def _heights(
+    recording: CleanedRecording, signal: Signal, height_m: float
+) -> tuple[NDArray[np.float64], tuple[Finding, ...]]:
+    [values], findings = read_in_si(recording, [ACCELERATION if signal == "acceleration" else LENGTH])
+    if signal == "acceleration":
+        values = displacement(values, recording.common_rate_hz())
+        message = (
+            f"An accelerometer misses sway below {DEFAULT_CUTOFF_HZ:g} Hz, where a pendulum boom rolls, so "
+            "the share within tolerance is too kind. The ends of the record cannot be integrated."
+        )
+        findings.append(Finding("slow_sway_missing", message))
+    elif signal == "height" and np.isfinite(values).any() and abs(np.nanmedian(values)) < 0.05:
+        cause = f"channel {recording.channels[0].name!r} stays about zero, so it is no height above the crop"
+        raise InputError(recording.path, cause, "Add --signal movement")
+    return values if signal == "height" else values + height_m, tuple(findings)
+
+
+def _show(nozzles: Nozzles, result: dict[str, Any]) -> None:
+    low_m, high_m = nozzles.even_band_m
+    band = f"from {low_m:.3f} m " + (f"to {high_m:.3f} m" if np.isfinite(high_m) else "upwards")
+    say(f"{nozzles.angle_deg:g} degree nozzles every {nozzles.spacing_m:g} m, {PATTERN} pattern assumed")
+    say(
+        f"Double overlap at {nozzles.overlap_height_m:.3f} m; dose within {nozzles.dose_tolerance:.0%} {band}"
+    )
+    doses = f"{result['lowest_dose']:.1%} to {result['highest_dose']:.1%} of the intended"
+    say(f"At {result['height_m']:.3f} m the dose is {doses}, with a CV of {result['variation']:.1%}")
+    if run := result["run"]:
+        share = f"{run['within_tolerance_share']:.1%} of the {'simulated run' if run['simulated'] else 'run'}"
+        say()
+        say(f"The tip is within {run['tolerance_m']:.3f} m of that height for {share}", "bold")
+        say(f"It is too low for {run['too_low_share']:.1%} and too high for {run['too_high_share']:.1%}")
+        say(f"Its height runs from {run['lowest_m']:.3f} to {run['highest_m']:.3f} m")
+        say(f"The dose beneath it is within tolerance for {run['even_dose_share']:.1%}")

@@ -1,0 +1,82 @@
+"""Groups of options, each delivered to a command as one argument."""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from boomsim import Linkage, Suspension
+
+Command = Callable[..., None]
+
+ModelArgument = Annotated[
+    Path | None,
+    typer.Argument(metavar="[MODEL]", help="A boom model, such as the demo's boom.toml (the default)."),
+]
+
+
+def option_group(argument: str, group: type) -> Callable[[Command], Command]:
+    """Give a command the options that are the fields of the dataclass `group`."""
+    fields = dataclasses.fields(group)
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def with_group(**arguments: Any) -> None:
+            given = group(**{field.name: arguments.pop(field.name) for field in fields})
+            command(**arguments, **{argument: given})
+
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        parameters = [
+            each for each in inspect.signature(command).parameters.values() if each.name != argument
+        ]
+        parameters += [
+            inspect.Parameter(field.name, keyword, default=field.default, annotation=field.type)
+            for field in fields
+        ]
+        with_group.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        with_group.__annotations__ = {each.name: each.annotation for each in parameters}
+        return with_group
+
+    return decorate
+
+
+def given(**values: Any) -> dict[str, Any]:
+    """The options that the user set."""
+    return {name: value for name, value in values.items() if value is not None}
+
+
+_option = functools.partial(typer.Option, rich_help_panel="Suspension (default: the model's, or published)")
+
+
+@dataclass(frozen=True)
+class SuspensionOptions:
+    stiffness: Annotated[float | None, _option(help="Of each spring, N/m. Published: 24000.")] = None
+    damping: Annotated[float | None, _option(help="Of each damper, N s/m. Published: 1200.")] = None
+    half_spacing_m: Annotated[float | None, _option(help="Centre line to spring. Published: 0.525.")] = None
+    link_m: Annotated[
+        float | None, _option(help="Link length. Any of the three lengths selects the exact linkage.")
+    ] = None
+    anchor_m: Annotated[float | None, _option(help="Link's pivot to the spring's anchor.")] = None
+    spring_m: Annotated[float | None, _option(help="Spring length at rest.")] = None
+
+    def applied_to(self, base: Suspension) -> Suspension:
+        linkage = base.linkage
+        if lengths := given(link_m=self.link_m, anchor_m=self.anchor_m, spring_m=self.spring_m):
+            linkage = replace(linkage, **lengths) if isinstance(linkage, Linkage) else Linkage(**lengths)
+        changes = given(
+            stiffness_n_m=self.stiffness, damping_ns_m=self.damping, half_spacing_m=self.half_spacing_m
+        )
+        return replace(base, linkage=linkage, **changes)
+
+
+def describe(suspension: Suspension) -> str:
+    linkage = suspension.linkage
+    lengths = "the published cubic linkage"
+    if isinstance(linkage, Linkage):
+        lengths = f"link {linkage.link_m:g} m, anchor {linkage.anchor_m:g} m, spring {linkage.spring_m:g} m"
+    return f"{suspension.stiffness_n_m:.6g} N/m and {suspension.damping_ns_m:.6g} N s/m a side, {lengths}"
