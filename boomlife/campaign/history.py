@@ -1,0 +1,93 @@
+"""A sprayer's service history, and what it means for each gauge today."""
+
+import datetime
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from boomlife.campaign.section import Section
+
+# For each event, the keys it needs and those it may have.
+_KEYS = {
+    "season": ({"hours"}, set[str]()),
+    "inspection": (set[str](), {"gauge", "at_hours"}),
+    "crack": ({"gauge", "crack_mm"}, {"at_hours"}),
+    "repair": ({"gauge"}, {"at_hours", "curve"}),
+}
+
+
+class Event(Section):
+    event: Literal["season", "inspection", "crack", "repair"]
+    date: datetime.date | None = None
+    note: Annotated[str, Field(max_length=1000)] = ""
+    hours: Annotated[float, Field(ge=0, le=8784)] | None = None  # worked in the season
+    at_hours: Annotated[float, Field(ge=0)] | None = None  # hour meter; default: the seasons listed so far
+    gauge: str | None = None  # an inspection without one covers every gauge
+    crack_mm: Annotated[float, Field(gt=0)] | None = None
+    curve: str | None = None  # of the repaired detail
+
+    @model_validator(mode="after")
+    def _has_its_own_keys(self) -> Self:
+        needed, allowed = _KEYS[self.event]
+        given = self.model_fields_set - {"event", "date", "note"}
+        if missing := needed - given:
+            raise ValueError(f"this {self.event} is incomplete. Add {', '.join(sorted(missing))}")
+        if foreign := given - needed - allowed:
+            raise ValueError(
+                f"{', '.join(sorted(foreign))} means nothing for this {self.event}. "
+                f"It takes {', '.join(sorted(needed | allowed))}, date and note"
+            )
+        return self
+
+
+@dataclass(frozen=True)
+class GaugeHistory:
+    """Hour-meter readings that bear on one gauge; nothing before its last repair does."""
+
+    repaired_at_hours: float | None = None
+    repair_curve: str | None = None
+    inspected_at_hours: float | None = None
+    crack_mm: float | None = None
+    crack_at_hours: float | None = None
+
+
+def hours_worked(hours_before: float, events: Sequence[Event]) -> float:
+    return hours_before + sum(event.hours or 0.0 for event in events)
+
+
+def meter_readings(hours_before: float, events: Sequence[Event]) -> list[float]:
+    """The hour meter at each event; a season's is that at its end."""
+    dates = [event.date for event in events if event.date]
+    for earlier, later in itertools.pairwise(dates):
+        if later < earlier:
+            raise ValueError(f"[[history]] lists {later} after {earlier}. Put the oldest entry first")
+    today_hours = hours_worked(hours_before, events)
+    readings, so_far_hours = [], hours_before
+    for event in events:
+        so_far_hours += event.hours or 0.0
+        readings.append(so_far_hours if event.at_hours is None else event.at_hours)
+        if readings[-1] > today_hours:
+            raise ValueError(
+                f"a {event.event} in [[history]] is at {readings[-1]:g} h, but the sprayer has worked "
+                f"{today_hours:g} h. Add the missing season, or correct at_hours"
+            )
+    return readings
+
+
+def gauge_history(gauge: str, hours_before: float, events: Sequence[Event]) -> GaugeHistory:
+    """Replay the events in the order of the hour meter. Only a repair removes a crack."""
+    state = GaugeHistory()
+    timed = zip(meter_readings(hours_before, events), events, strict=True)
+    for at_hours, event in sorted(timed, key=lambda pair: pair[0]):
+        if event.event == "season" or event.gauge not in (None, gauge):
+            continue
+        if event.event == "repair":
+            state = GaugeHistory(at_hours, event.curve or state.repair_curve)
+        elif event.event == "crack":
+            state = replace(state, crack_mm=event.crack_mm, crack_at_hours=at_hours)
+        else:
+            state = replace(state, inspected_at_hours=at_hours)
+    return state

@@ -1,0 +1,201 @@
+"""The tables and keys of campaign.toml."""
+
+import datetime
+import math
+from collections import Counter
+from collections.abc import Iterable
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, StrictInt, model_validator
+
+from boomlife.campaign.cleaning import CleaningSettings
+from boomlife.campaign.derived import DerivedSettings
+from boomlife.campaign.detail import DetailSettings, MaterialSettings, ScatterSettings
+from boomlife.campaign.history import Event, meter_readings
+from boomlife.campaign.section import Section, did_you_mean
+from boomlife.campaign.sensor import CalibrationSettings
+from daq.options import TimeUnit, Word
+
+FORMAT_VERSION = 1
+MAX_CHANNELS = 256
+MAX_RUNS = 10_000
+
+Name = Annotated[str, Field(min_length=1, max_length=200)]
+Positive = Annotated[float, Field(gt=0)]
+NotNegative = Annotated[float, Field(ge=0)]
+
+
+class Sprayer(Section):
+    name: Name
+    serial: str = ""
+    boom_width_m: Positive | None = None
+    hours_used: NotNegative = 0.0  # before the seasons in [[history]], which are added
+
+
+class Requirement(Section):
+    seasons: Annotated[float, Field(gt=0, le=100)] = 7.0
+    season_hours: Annotated[float, Field(ge=1, le=8784)] = 550.0
+
+
+class FieldTest(Section):
+    date: datetime.date | None = None
+    engineer: str = ""
+    notes: Annotated[str, Field(max_length=10_000)] = ""
+    simulated: bool = False
+
+
+class Logger(Section):
+    """The reading options of the command line."""
+
+    rate_hz: Positive | None = None
+    channels: Annotated[int, Field(ge=1, le=MAX_CHANNELS)] | None = None
+    word: Word | None = None
+    header_bytes: Annotated[int, Field(ge=0)] | None = None
+    join: bool = False
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: Literal[".", ","] | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+    time_column: str | None = None
+    time_unit: TimeUnit | None = None
+    invalid_value: float | None = None
+    table: str | None = None
+
+    def read_options(self) -> dict[str, Any]:
+        """The keys that were given, as keywords for `daq.open_recording`."""
+        given = self.model_dump(exclude_unset=True)
+        return {"channel_count" if key == "channels" else key: value for key, value in given.items()}
+
+
+class Channel(Section):
+    name: Name
+    source: Annotated[StrictInt, Field(ge=1)] | str | None = None  # in the files; default: the name
+    kind: Literal["strain", "acceleration", "rate", "other"] = "strain"
+    unit: str | None = None  # of a channel that needs no calibration and whose files give none
+    place: Annotated[str, Field(max_length=200)] = ""
+    position_m: float | None = None  # from the boom's centre, left negative
+    mount: Literal["frame", "boom"] | None = None
+    calibration: CalibrationSettings | None = None
+    derived: DerivedSettings | None = None
+    cleaning: CleaningSettings | None = None
+    gate_mpa: NotNegative = 0.0
+    detail: DetailSettings | None = None
+
+    @model_validator(mode="after")
+    def _keys_agree(self) -> Self:
+        if self.derived and (self.source is not None or self.calibration or self.unit):
+            raise ValueError("a derived channel comes from its gauges. Remove source, unit and calibration")
+        if self.unit and self.calibration:
+            raise ValueError("the calibration decides the unit. Move unit into it, or remove it")
+        if self.detail and self.kind != "strain":
+            raise ValueError(f'only kind = "strain" has a life. Remove detail from this {self.kind} channel')
+        if self.mount and self.kind != "acceleration":
+            raise ValueError('mount belongs to an accelerometer. Add kind = "acceleration"')
+        return self
+
+
+class Span(Section):
+    name: Name
+    start_s: NotNegative
+    end_s: Positive
+
+    @model_validator(mode="after")
+    def _runs_forward(self) -> Self:
+        if self.end_s <= self.start_s:
+            raise ValueError("the span ends before it starts. Make end_s larger than start_s")
+        return self
+
+
+class Run(Section):
+    name: Name
+    file: Annotated[str, Field(min_length=1)] | None = None
+    files: tuple[Annotated[str, Field(min_length=1)], ...] = ()  # consecutive parts of one record
+    speed_kmh: NotNegative | None = None
+    surface: Annotated[str, Field(max_length=200)] = ""
+    duty: str | None = None
+    spans: tuple[Span, ...] = ()
+    logger: Logger = Logger()
+
+    @property
+    def parts(self) -> tuple[str, ...]:
+        return (self.file,) if self.file else self.files
+
+    @model_validator(mode="after")
+    def _names_its_files(self) -> Self:
+        if bool(self.file) == bool(self.files):
+            raise ValueError('a run needs either file = "..." or files = [...]. Give exactly one of them')
+        _require_distinct("files", self.files)
+        return self
+
+
+class Duty(Section):
+    name: Name
+    share: Annotated[float, Field(gt=0, le=1)]  # of a season's hours
+    medium: Literal["air", "water", "nurelle-d", "uan-32"] | None = None  # default: each detail's own
+
+
+class CampaignSettings(Section):
+    format_version: Literal[1] = 1
+    sprayer: Sprayer
+    requirement: Requirement = Requirement()
+    test: FieldTest = FieldTest()
+    logger: Logger = Logger()
+    channels: Annotated[tuple[Channel, ...], Field(min_length=1, max_length=MAX_CHANNELS)]
+    runs: Annotated[tuple[Run, ...], Field(max_length=MAX_RUNS)] = ()
+    duty: tuple[Duty, ...] = ()
+    history: tuple[Event, ...] = ()
+    materials: dict[str, MaterialSettings] = Field(default_factory=dict)
+    scatter: ScatterSettings = Field(default_factory=ScatterSettings)
+
+    @model_validator(mode="after")
+    def _names_are_distinct(self) -> Self:
+        for table in ("channels", "runs", "duty"):
+            _require_distinct(f"[[{table}]]", (each.name for each in getattr(self, table)))
+        return self
+
+    @model_validator(mode="after")
+    def _gauges_exist(self) -> Self:
+        measured = [channel.name for channel in self.channels if not channel.derived]
+        for channel in self.channels:
+            for gauge in channel.derived.gauges if channel.derived else ():
+                _require_known(f"channel {channel.name!r} is derived from", gauge, measured)
+        assessed = [channel.name for channel in self.channels if channel.detail]
+        for event in self.history:
+            if event.gauge is not None:
+                _require_known(f"a {event.event} in [[history]] is at gauge", event.gauge, assessed)
+        meter_readings(self.sprayer.hours_used, self.history)
+        return self
+
+    @model_validator(mode="after")
+    def _gauges_are_on_the_boom(self) -> Self:
+        half_width_m = (self.sprayer.boom_width_m or math.inf) / 2
+        for channel in self.channels:
+            if abs(channel.position_m or 0.0) > half_width_m:
+                raise ValueError(
+                    f"channel {channel.name!r} lies beyond the boom's tip. "
+                    f"Measure position_m from the centre, between -{half_width_m:g} and {half_width_m:g}"
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _duty_covers_the_season(self) -> Self:
+        for run in self.runs:
+            if run.duty is not None:
+                _require_known(f"run {run.name!r} has duty", run.duty, [duty.name for duty in self.duty])
+        total = sum(duty.share for duty in self.duty)
+        if self.duty and abs(total - 1) > 0.011:  # thirds may be typed as 0.33
+            raise ValueError(f"the [[duty]] shares add up to {total:g}. Make them add up to 1")
+        return self
+
+
+def _require_distinct(where: str, names: Iterable[str]) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise ValueError(f"{name!r} stands {count} times in {where}. Use each name once")
+
+
+def _require_known(subject: str, name: str, known: list[str]) -> None:
+    if name not in known:
+        raise ValueError(
+            f"{subject} {name!r}, which is not defined for that use. {did_you_mean(name, known)}"
+        )
