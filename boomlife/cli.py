@@ -1,8 +1,10 @@
 """The command line. A command's module is imported only when that command runs."""
 
 import importlib
+import io
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 import typer
@@ -41,14 +43,37 @@ def _build_app(chosen: str | None) -> typer.Typer:
     return app
 
 
+@contextmanager
+def _announcing_compilation() -> Iterator[None]:
+    from boomlife.terminal import tell
+    from processing.compiling import watching_compilation
+
+    spent_s: list[float] = []
+    with watching_compilation(
+        lambda: tell("Compiling the fast loops for this machine...", "dim"), spent_s.append
+    ):
+        try:
+            yield
+        except SystemExit as stop:  # how typer ends every command
+            status = stop
+    if spent_s:
+        tell(f"Compiling took {spent_s[0]:.1f} s; later runs reuse it where a cache can be written.", "dim")
+    raise status
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run one command and exit: 0 on success, 2 on bad input."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     chosen = next((argument for argument in arguments if not argument.startswith("-")), None)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a Windows code page lacks most letters
     try:
-        _build_app(chosen)(arguments, prog_name="boomlife")
+        with _announcing_compilation() if chosen else nullcontext():
+            _build_app(chosen)(arguments, prog_name="boomlife")
     except (ValueError, OSError) as error:
+        from boomlife.errors import explain
         from boomlife.terminal import tell
 
-        tell(f"error: {error}", "red")
+        tell(f"error: {explain(error)}", "red")
         sys.exit(BAD_INPUT)

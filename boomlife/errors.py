@@ -20,3 +20,13 @@ def blaming(source: str | Path) -> Iterator[None]:
         raise
     except ValueError as error:
         raise ValueError(f"{source}: {error}") from error
+
+
+def explain(error: ValueError | OSError) -> str:
+    """The message for bad input. The operating system's errors come without a cure."""
+    if not isinstance(error, OSError):
+        return str(error)
+    place = f"{error.filename}: " if error.filename else ""
+    return (
+        f"{place}{error.strerror or error}. Check the path, its permissions and the free space on the disk."
+    )

@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.text import Text
 
 from boomlife.export import json_text
-from boomlife.findings import Finding, gather
+from boomlife.findings import alike, gather
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _COLOURS = {"critical": "bold red", "warning": "yellow", "note": "dim"}
@@ -56,13 +56,15 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], title: s
     Console(width=None if sys.stdout.isatty() else _PIPED_WIDTH).print(table)
 
 
-def show_findings(findings: Iterable[Finding]) -> None:
-    for finding in findings:
-        place = f" [{finding.channel}]" if finding.channel else ""
-        time = "" if finding.start_s is None else f" at {finding.start_s:.6g} s"
-        tell(
-            f"{finding.severity}: {finding.kind}{place}{time}: {finding.message}", _COLOURS[finding.severity]
+def show_findings(findings: Iterable[Any]) -> None:
+    for group in alike(gather(findings)):
+        first = group[0]
+        names = (
+            dict.fromkeys(filter(None, (getattr(each, key) for each in group))) for key in ("run", "channel")
         )
+        place = "".join(f" [{', '.join(each)}]" for each in names if each)
+        time = "" if first.start_s is None or len(group) > 1 else f" at {first.start_s:.6g} s"
+        tell(f"{first.severity}: {first.kind}{place}{time}: {first.message}", _COLOURS[first.severity])
 
 
 def finish(

@@ -34,14 +34,9 @@ class Reading:
         recording = open_recording(path, **asdict(self.options))
         if self.offset is None and self.scale is None:
             return recording
-        offset, scale = self.offset or 0.0, 1.0 if self.scale is None else self.scale
-        if not (math.isfinite(offset) and math.isfinite(scale) and scale):
-            raise InputError(
-                path,
-                f"--offset {offset} --scale {scale} is no calibration",
-                "Give finite numbers and a scale other than zero",
-            )
+        scale, offset = self.line(path)
         chosen = self.indices(recording)
+        recording.forget_calibration(chosen)
         recording.channels = tuple(
             replace(
                 channel,
@@ -54,6 +49,14 @@ class Reading:
             for index, channel in enumerate(recording.channels)
         )
         return recording
+
+    def line(self, source: Path) -> tuple[float, float]:
+        """--scale and --offset, checked."""
+        offset, scale = self.offset or 0.0, 1.0 if self.scale is None else self.scale
+        if not (math.isfinite(offset) and math.isfinite(scale) and scale):
+            cure = "Give finite numbers and a scale other than zero"
+            raise InputError(source, f"--offset {offset} --scale {scale} is no calibration", cure)
+        return scale, offset
 
     def indices(self, recording: Recording) -> list[int]:
         """The index of --channel, or all of them."""

@@ -37,8 +37,12 @@ matplotlib.rcParams.update(
 
 def literal(text: str) -> str:
     """A user's text, safe in a label: matplotlib reads $...$ as mathematics and hides a leading _."""
-    escaped = text.replace("$", r"\$")
+    escaped = "".join(each if each.isprintable() else " " for each in text).replace("$", r"\$")
     return f" {escaped}" if escaped.startswith("_") else escaped
+
+
+def shortened(text: str, letters: int) -> str:
+    return text if len(text) <= letters else f"{text[: letters - 1]}…"
 
 
 def new_figure(

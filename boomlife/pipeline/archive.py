@@ -1,0 +1,57 @@
+"""Nested frozen dataclasses and arrays in one .npz file. Unlike pickle, loading runs no foreign code."""
+
+import dataclasses
+import json
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from daq.atomic import atomic_path
+
+_RESULT_MODULES = ("processing.", "daq.", "boomlife.pipeline.", "boomlife.findings")
+
+
+def save(path: Path, value: Any) -> None:
+    arrays: dict[str, Any] = {}
+    layout = json.dumps(_encode(value, arrays))
+    with atomic_path(path) as scratch, scratch.open("wb") as file:
+        np.savez(file, layout=np.frombuffer(layout.encode(), dtype=np.uint8), **arrays)
+
+
+def load(path: Path) -> Any:
+    """The zip container's checksums make a damaged file raise an error."""
+    with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
+        return _decode(json.loads(arrays["layout"].tobytes()), arrays)
+
+
+def _encode(value: Any, arrays: dict[str, Any]) -> Any:
+    if dataclasses.is_dataclass(value):
+        fields = {each.name: _encode(getattr(value, each.name), arrays) for each in dataclasses.fields(value)}
+        return {"module": type(value).__module__, "class": type(value).__name__, "fields": fields}
+    if isinstance(value, np.ndarray):
+        name = f"array{len(arrays)}"
+        arrays[name] = value
+        return {"array": name}
+    if isinstance(value, tuple):
+        return [_encode(item, arrays) for item in value]
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _decode(layout: Any, arrays: Mapping[str, Any]) -> Any:
+    if isinstance(layout, list):
+        return tuple(_decode(item, arrays) for item in layout)
+    if not isinstance(layout, dict):
+        return layout
+    if "array" in layout:
+        return arrays[layout["array"]]
+    kind = getattr(sys.modules[layout["module"]], layout["class"])
+    if not (
+        layout["module"].startswith(_RESULT_MODULES)
+        and dataclasses.is_dataclass(kind)
+        and isinstance(kind, type)
+    ):
+        raise ValueError(f"{layout['class']} is not a result type")
+    return kind(**{name: _decode(item, arrays) for name, item in layout["fields"].items()})

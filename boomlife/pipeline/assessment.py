@@ -1,0 +1,172 @@
+"""A campaign in, its results out."""
+
+import math
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Literal
+
+from boomlife.campaign.history import hours_worked
+from boomlife.campaign.loading import Campaign
+from boomlife.errors import InputError, blaming
+from boomlife.findings import Finding, gather
+from boomlife.pipeline.cache import sha256_of
+from boomlife.pipeline.channels import Sensor, resolve_sensor
+from boomlife.pipeline.duty import mix_findings
+from boomlife.pipeline.executors import Executor, LocalExecutor, Progress
+from boomlife.pipeline.gauges import assess_gauge, current_detail, current_service
+from boomlife.pipeline.ledgers import GaugeLedger, with_pair, with_run
+from boomlife.pipeline.results import (
+    ChannelResult,
+    GaugeResult,
+    InputFile,
+    IsolationResult,
+    Results,
+    RunResult,
+)
+from boomlife.pipeline.runs import MeasuredRun, measure_runs
+
+_ERRORS_SHOWN = 5
+
+
+def assess_campaign(
+    campaign: Campaign,
+    *,
+    executor: Executor | None = None,
+    cache_folder: Path | None = None,
+    progress: Progress | None = None,
+) -> Results:
+    """Read every run and work out each gauge's life. A bad file only makes the results incomplete."""
+    if not campaign.settings.runs:
+        raise InputError(campaign.path, "it lists no runs", 'Add [[runs]] with name = "..." and file = "..."')
+    collection = _Collection(campaign)
+    for run in measure_runs(
+        campaign, collection.sensors, executor or LocalExecutor(), cache_folder, progress or _quiet
+    ):
+        with blaming(campaign.path):
+            collection.add(run)
+    if not collection.channels:
+        errors = [each.error for each in collection.recordings if each.error]
+        raise ValueError(
+            "\n".join([f"{campaign.path}: none of its files can be used.", *errors[:_ERRORS_SHOWN]])
+        )
+    return collection.results()
+
+
+def _quiet(share: float) -> None:
+    """For callers who want no progress."""
+
+
+class _Collection:
+    """Takes the runs as they come. Faults of the campaign are found before the first is read."""
+
+    def __init__(self, campaign: Campaign) -> None:
+        self.campaign = campaign
+        self.sensors: list[Sensor] = []
+        self.ledgers: dict[str, GaugeLedger] = {}
+        for channel in campaign.settings.channels:
+            with blaming(f"{campaign.path}: channel {channel.name!r}"):
+                self.sensors.append(resolve_sensor(channel, campaign.folder))
+                if channel.detail:
+                    current_service(campaign, channel)
+                    self.ledgers[channel.name] = GaugeLedger(channel.name, current_detail(campaign, channel))
+        self.channels: dict[str, ChannelResult] = {}
+        self.isolation: dict[tuple[str, str], IsolationResult | None] = {}
+        self.runs: list[RunResult] = []
+        self.recordings: list[InputFile] = []
+        self.findings: list[Finding] = []
+        self.simulated, self.files_reused = campaign.settings.test.simulated, 0
+
+    def add(self, measured: MeasuredRun) -> None:
+        run, summary = measured.settings, measured.summary
+        self.recordings += measured.files
+        self.findings += measured.findings
+        self.files_reused += measured.files_reused
+        self.runs.append(
+            RunResult(run, summary and max(each.timing.duration_s or 0.0 for each in summary.channels))
+        )
+        if summary is None:
+            return
+        self.simulated |= summary.simulated
+        medium = next((duty.medium for duty in self.campaign.settings.duty if duty.name == run.duty), None)
+        for sensor, channel in zip(self.sensors, summary.channels, strict=True):
+            self.channels[sensor.name] = with_run(self.channels.get(sensor.name), sensor, run.name, channel)
+            if ledger := self.ledgers.get(sensor.name):
+                ledger.add(run, medium, channel, summary.markers)
+        for pair in summary.pairs:
+            key = pair.frame, pair.boom
+            self.isolation[key] = with_pair(self.isolation.get(key), run.name, pair)
+
+    def results(self) -> Results:
+        campaign, settings = self.campaign, self.campaign.settings
+        calibrations = {sensor.name: sensor.calibration for sensor in self.sensors}
+        findings = [
+            *gather(campaign.findings),
+            *self.findings,
+            *mix_findings(settings),
+            *self._doubts_on_set_up(),
+        ]
+        gauges = []
+        for name, ledger in self.ledgers.items():
+            with blaming(f"{campaign.path}: channel {name!r}"):
+                gauge, own = assess_gauge(campaign, self.channels[name], ledger, calibrations, self.findings)
+            gauges.append(gauge)
+            findings += own
+        return Results(
+            campaign=campaign,
+            hours_used=hours_worked(settings.sprayer.hours_used, settings.history),
+            simulated=self.simulated,
+            gauges=tuple(sorted(gauges, key=_rank)),
+            channels=tuple(self.channels.values()),
+            runs=tuple(self.runs),
+            isolation=tuple(each for each in self.isolation.values() if each),
+            inputs=(*_settings_files(campaign), *self.recordings),
+            findings=gather(findings),
+            files_reused=self.files_reused,
+        )
+
+    def _doubts_on_set_up(self) -> Iterator[Finding]:
+        channels = self.campaign.settings.channels
+        used = {gauge for channel in channels if channel.derived for gauge in channel.derived.gauges}
+        for channel in channels:
+            if channel.kind == "strain" and not channel.detail and channel.name not in used:
+                message = "The gauge has no detail, so it gets no life and plays no part in the verdict."
+                yield Finding("no_detail", message, channel=channel.name)
+        yield from _repeated_recordings(self.campaign, self.recordings)
+
+
+def _repeated_recordings(campaign: Campaign, recordings: Sequence[InputFile]) -> Iterator[Finding]:
+    runs = [run for run in campaign.settings.runs for _ in run.parts]
+    first_use: dict[tuple[str, str | None], str] = {}
+    for run, recording in zip(runs, recordings, strict=True):
+        if recording.sha256 is None:
+            continue
+        key = recording.sha256, run.logger.table
+        if key in first_use:
+            message = (
+                f"{recording.path} holds the same bytes as {first_use[key]}. Was the logger's file copied "
+                "twice?"
+            )
+            yield Finding("repeated_recording", message, run=run.name)
+        first_use.setdefault(key, recording.path)
+
+
+def _rank(gauge: GaugeResult) -> tuple[bool, float, float]:
+    if gauge.assessment is None or math.isnan(gauge.remaining_hours):
+        return True, 0.0, 0.0
+    return False, gauge.failure_at_hours, -gauge.assessment.max_range_mpa
+
+
+def _settings_files(campaign: Campaign) -> list[InputFile]:
+    settings, folder = campaign.settings, campaign.folder
+    calibrations = [
+        path for each in settings.channels if each.calibration for path in each.calibration.files(folder)
+    ]
+    materials = [
+        path for each in settings.materials.values() for path in each.files(folder) if path.is_file()
+    ]
+    files = [InputFile(campaign.path.name, "campaign", campaign.sha256, campaign.path.stat().st_size)]
+    for path in dict.fromkeys([*calibrations, *materials]):
+        name = path.relative_to(folder) if path.is_relative_to(folder) else path
+        role: Literal["calibration", "material"] = "calibration" if path in calibrations else "material"
+        files.append(InputFile(name.as_posix(), role, sha256_of(path), path.stat().st_size))
+    return files

@@ -1,0 +1,106 @@
+"""File summaries kept by content and settings, so that a second report does only the new work."""
+
+import functools
+import hashlib
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Generic, TypeVar
+
+from boomlife.errors import InputError
+from boomlife.pipeline import archive
+
+Summary = TypeVar("Summary")
+
+_END_BYTES = 1 << 20
+_SETTLED_NS = 3_000_000_000  # coarser than any file system's clock
+_SUMMARY_CODE = ("daq", "calibration", "processing", "boomlife/pipeline", "boomlife/campaign")
+
+
+@dataclass(frozen=True)
+class Entry(Generic[Summary]):
+    summary: Summary
+    sha256: str
+    stamp: str | None  # of the files when they were hashed; None if too fresh to tell a later change
+
+
+@functools.cache
+def code_fingerprint() -> str:
+    """Changes with the code that makes summaries, so that an old result never hides a correction."""
+    root = Path(__file__).parents[2]
+    digest = hashlib.sha256()
+    for folder in _SUMMARY_CODE:
+        for path in sorted((root / folder).rglob("*.py"), key=Path.as_posix):
+            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()
+
+
+def members(path: Path) -> list[Path]:
+    """The file itself, or the files of a DATA folder."""
+    return sorted(each for each in path.iterdir() if each.is_file()) if path.is_dir() else [path]
+
+
+def sha256_of(path: Path) -> str:
+    """As `sha256sum` prints it; for a folder, that of its files' bytes in the order of their names."""
+    digest = hashlib.sha256()
+    for member in members(path):
+        with member.open("rb") as file:
+            hashlib.file_digest(file, lambda: digest)
+    return digest.hexdigest()
+
+
+def cached(
+    folder: Path | None, path: Path, settings: str, compute: Callable[[], Summary]
+) -> tuple[Entry[Summary], bool]:
+    """The summary of the file at `path` under `settings`, and whether it was reused."""
+    stamp = _stamp(path)
+    settled_stamp = stamp if _is_settled(path) else None
+    location = folder / f"{_key(path, settings)}.npz" if folder else None
+    if location and (entry := _load(location)):
+        if entry.stamp == stamp:
+            return entry, True
+        if entry.sha256 == sha256_of(path):
+            archive.save(location, replace(entry, stamp=settled_stamp))
+            return entry, True
+    with ThreadPoolExecutor(1) as hasher:
+        sha256 = hasher.submit(sha256_of, path)
+        entry = Entry(compute(), sha256.result(), settled_stamp)
+    if _stamp(path) != stamp:
+        raise InputError(
+            path, "it changed while it was being read", "Wait until it is complete, and run again"
+        )
+    if location:
+        archive.save(location, entry)
+    return entry, False
+
+
+def _key(path: Path, settings: str) -> str:
+    """Only the file's ends choose the entry, so that a new file can be hashed while it is processed."""
+    digest = hashlib.sha256(f"{code_fingerprint()} {settings}".encode())
+    for member in members(path):
+        size = member.stat().st_size
+        with member.open("rb") as file:
+            digest.update(f"{size} {member.name if member != path else ''}".encode() + file.read(_END_BYTES))
+            file.seek(max(size - _END_BYTES, 0))
+            digest.update(file.read(_END_BYTES))
+    return digest.hexdigest()[:40]
+
+
+def _stamp(path: Path) -> str:
+    states = (member.stat() for member in members(path))
+    return repr([(each.st_ino, each.st_size, each.st_mtime_ns, each.st_ctime_ns) for each in states])
+
+
+def _is_settled(path: Path) -> bool:
+    states = [member.stat() for member in members(path)]
+    return all(time.time_ns() - max(each.st_mtime_ns, each.st_ctime_ns) > _SETTLED_NS for each in states)
+
+
+def _load(location: Path) -> Entry | None:
+    try:
+        entry = archive.load(location)
+    except Exception:  # whatever is wrong with an entry, making it again is the cure
+        return None
+    return entry if isinstance(entry, Entry) else None

@@ -1,0 +1,131 @@
+"""From a gauge's runs and the sprayer's history to that gauge's life."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from boomlife.campaign.history import GaugeHistory, gauge_history, hours_worked
+from boomlife.campaign.loading import Campaign
+from boomlife.campaign.schema import Channel
+from boomlife.findings import Finding, gather
+from boomlife.pipeline.duty import season_shares
+from boomlife.pipeline.ledgers import GaugeLedger
+from boomlife.pipeline.results import ChannelResult, GaugeResult
+from calibration import Calibration
+from lifecalc import Detail, Exposure, Service, assess, verdict
+from processing.cycles import Cycles
+from processing.matrix import RangeMeanMatrix, range_mean_matrix
+from processing.quality import short_record_findings
+
+_FEWEST_SEASONS = 0.01
+
+
+def _history(campaign: Campaign, channel: Channel) -> GaugeHistory:
+    return gauge_history(channel.name, campaign.settings.sprayer.hours_used, campaign.settings.history)
+
+
+def current_detail(campaign: Campaign, channel: Channel) -> Detail:
+    """The detail as it is today: a repair may have given it another curve."""
+    assert channel.detail
+    curve = _history(campaign, channel).repair_curve
+    settings = channel.detail.model_copy(update={"curve": curve}) if curve else channel.detail
+    return settings.build(campaign.settings.materials, campaign.folder)
+
+
+def current_service(campaign: Campaign, channel: Channel) -> Service:
+    """The hours asked of the gauge's detail and worked by it, counted from its last repair."""
+    assert channel.detail
+    settings, history = campaign.settings, _history(campaign, channel)
+    start_hours, requirement = history.repaired_at_hours or 0.0, settings.requirement
+    if history.repaired_at_hours is not None and channel.detail.crack_mm is not None:
+        raise ValueError(
+            "it has both crack_mm and a repair, in unknown order. Move the crack to [[history]]."
+        )
+
+    def since_start(hours: float | None) -> float | None:
+        return None if hours is None else hours - start_hours
+
+    service = Service(
+        hours_used=hours_worked(settings.sprayer.hours_used, settings.history) - start_hours,
+        season_hours=requirement.season_hours,
+        required_seasons=max(requirement.seasons - start_hours / requirement.season_hours, _FEWEST_SEASONS),
+        crack_mm=history.crack_mm,
+        crack_found_hours=since_start(history.crack_at_hours),
+        inspected_hours=since_start(history.inspected_at_hours),
+    )
+    return channel.detail.with_crack(service)
+
+
+def assess_gauge(
+    campaign: Campaign,
+    channel: ChannelResult,
+    ledger: GaugeLedger,
+    calibrations: Mapping[str, Calibration | None],
+    run_findings: Sequence[Finding],
+) -> tuple[GaugeResult, tuple[Finding, ...]]:
+    """The gauge's result, and the findings that arose in reaching it."""
+    settings, history = channel.settings, _history(campaign, channel.settings)
+    service = current_service(campaign, settings)
+    sources = settings.derived.gauges if settings.derived else (settings.name,)
+    shares, duty_findings = season_shares(
+        campaign.settings, {name: each.duration_s for name, each in ledger.exposures.items()}
+    )
+    exposures = [replace(ledger.exposures[name], share=share) for name, share in shares.items()]
+    assessment, own = None, [*duty_findings, *_repair_findings(history, ledger.detail)]
+    if exposures:
+        uncertainties = [
+            each.relative_uncertainty if (each := calibrations[name]) else None for name in sources
+        ]
+        known = [each for each in uncertainties if each is not None]
+        scatter = campaign.settings.scatter.build(max(known) if len(known) == len(sources) else None)
+        assessment = assess(exposures, ledger.detail, service, scatter=scatter)
+        own += gather(assessment.findings, short_record_findings(assessment.duration_s, service.season_hours))
+    findings = gather(ledger.findings, gather(own, channel=settings.name))
+    left_out = {run.name for run in campaign.settings.runs if campaign.settings.duty and run.duty is None}
+    doubts = tuple(
+        each
+        for each in (*run_findings, *findings)
+        if each.severity == "critical"
+        and each.channel in (None, settings.name, *sources)
+        and each.run not in left_out
+    )
+    season_damage = sum(shares.get(row.run, 0.0) * row.damage_per_hour for row in ledger.runs) or 1.0
+    runs = tuple(
+        replace(
+            row,
+            time_share=(share := shares.get(row.run, 0.0)),
+            damage_share=share * row.damage_per_hour / season_damage,
+        )
+        for row in ledger.runs
+    )
+    result = GaugeResult(
+        channel=channel,
+        detail=ledger.detail,
+        verdict=verdict(assessment.life_hours, assessment.target_hours, doubts) if assessment else "unknown",
+        assessment=assessment,
+        repaired_at_hours=history.repaired_at_hours,
+        runs=runs,
+        season_matrix=_season_matrix(exposures, service.season_hours) if exposures else None,
+        harshest=ledger.harshest,
+        doubts=doubts,
+    )
+    return result, findings
+
+
+def _season_matrix(exposures: Sequence[Exposure], season_hours: float) -> RangeMeanMatrix:
+    weighted = [
+        replace(each.cycles, count=each.cycles.count * each.share * season_hours * 3600 / each.duration_s)
+        for each in exposures
+    ]
+    return range_mean_matrix(Cycles.join(weighted), bins=24)
+
+
+def _repair_findings(history: GaugeHistory, detail: Detail) -> list[Finding]:
+    if history.repaired_at_hours is None:
+        return []
+    message = (
+        f"Repaired at {history.repaired_at_hours:g} h, and taken as new from then on the curve "
+        f"{detail.material.name}."
+    )
+    if history.repair_curve:
+        return [Finding("repaired", message, "note")]
+    return [Finding("repaired", f"{message} A repair weld is usually weaker: give the repair its own curve.")]

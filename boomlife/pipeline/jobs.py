@@ -1,0 +1,139 @@
+"""The unit of work that an executor hands out: one file in, one summary out."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from boomlife.errors import InputError, blaming, explain
+from boomlife.export import plain
+from boomlife.findings import Finding, gather
+from boomlife.pipeline import cache
+from boomlife.pipeline.channels import Sensor, plans_for, recalibration_findings, start_from_readings, zeroed
+from boomlife.pipeline.executors import Progress
+from boomlife.pipeline.isolation import Pair, PairSummary
+from boomlife.pipeline.scan import scan
+from boomlife.pipeline.summary import ChannelSummary
+from daq.opening import open_recording
+from daq.recording import Marker, Recording
+
+# The other keys of a channel change only what is done with its summary.
+_SUMMARY_KEYS = {"name", "source", "kind", "unit", "mount", "calibration", "derived", "cleaning", "gate_mpa"}
+
+
+@dataclass(frozen=True)
+class Job:
+    path: Path
+    first_path: Path  # of the run: a zero from a quiet span holds for all its files
+    read_options: dict[str, Any]
+    sensors: tuple[Sensor, ...]
+    cache_folder: Path | None
+    code: str
+
+
+@dataclass(frozen=True)
+class FileSummary:
+    format: str
+    simulated: bool
+    channels: tuple[ChannelSummary, ...]
+    pairs: tuple[PairSummary, ...]
+    markers: tuple[Marker, ...]
+    findings: tuple[Finding, ...]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A summary, or the reason why there is none."""
+
+    summary: FileSummary | None = None
+    sha256: str | None = None
+    size_bytes: int | None = None
+    reused: bool = False
+    error: str | None = None
+
+
+def run_job(job: Job, progress: Progress) -> Outcome:
+    """A bad file is an outcome and not an exception, so that it stops no other."""
+    try:
+        if job.code != cache.code_fingerprint():
+            raise InputError(
+                job.path, "its worker runs another boomlife", "Install the same version everywhere"
+            )
+        if not job.path.exists():
+            raise InputError(job.path, "there is no such file", "Give its path from the campaign file")
+        with blaming(job.path):
+            if not (job.path.is_file() or job.path.is_dir()):
+                open_recording(job.path)  # explains why a device or a pipe is no recording
+            sensors = _zeroed_sensors(job)
+            entry, reused = cache.cached(
+                job.cache_folder,
+                job.path,
+                _settings(job, sensors),
+                lambda: _summarise(job, sensors, progress),
+            )
+        size_bytes = sum(member.stat().st_size for member in cache.members(job.path))
+    except (ValueError, OSError) as error:
+        return Outcome(error=explain(error))
+    return Outcome(entry.summary, entry.sha256, size_bytes, reused)
+
+
+def _open(job: Job, path: Path) -> Recording:
+    recording = open_recording(path, **job.read_options)
+    start_from_readings(recording, job.sensors)
+    return recording
+
+
+def _zeroed_sensors(job: Job) -> Sequence[Sensor]:
+    if not any(sensor.zero_span_s for sensor in job.sensors):
+        return job.sensors
+    recording = _open(job, job.first_path)
+    return [zeroed(recording, sensor) for sensor in job.sensors]
+
+
+def _settings(job: Job, sensors: Sequence[Sensor]) -> str:
+    channels = [
+        (
+            sensor.settings.model_dump(mode="json", include=_SUMMARY_KEYS),
+            sensor.settings.detail is not None,
+            sensor.calibration and plain(replace(sensor.calibration, fit=None)),
+        )
+        for sensor in sensors
+    ]
+    return json.dumps([job.read_options, channels], sort_keys=True)
+
+
+def _summarise(job: Job, sensors: Sequence[Sensor], progress: Progress) -> FileSummary:
+    recording = _open(job, job.path)
+    plans = plans_for(recording, sensors)
+    mounted = [(sensor.settings.mount, plan) for sensor, plan in zip(sensors, plans, strict=True)]
+    pairs = [
+        Pair(recording, frame, boom)
+        for frame_mount, frame in mounted
+        for boom_mount, boom in mounted
+        if (frame_mount, boom_mount) == ("frame", "boom")
+    ]
+    channels = scan(recording, plans, progress, taps=[pair.add for pair in pairs])
+    return FileSummary(
+        format=recording.format,
+        simulated=recording.metadata.get("simulated") == "true",
+        channels=tuple(channels),
+        pairs=tuple(pair.summary() for pair in pairs),
+        markers=recording.markers,
+        findings=gather(
+            _under_campaign_names(recording, sensors),
+            recalibration_findings(recording, sensors),
+            *(gather(each.calibration.findings, channel=each.name) for each in sensors if each.calibration),
+        ),
+    )
+
+
+def _under_campaign_names(recording: Recording, sensors: Sequence[Sensor]) -> list[Finding]:
+    """The reader's findings. Those about channels that the campaign does not use are of no concern."""
+    findings = gather(recording.findings)
+    return [each for each in findings if each.channel is None] + [
+        replace(each, channel=sensor.name)
+        for each in findings
+        for sensor in sensors
+        if not sensor.settings.derived and recording.channels[sensor.index_in(recording)].name == each.channel
+    ]

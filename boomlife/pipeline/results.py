@@ -1,0 +1,179 @@
+"""Everything found out about one sprayer. Every form of the report is made from this."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from boomlife.campaign.loading import Campaign
+from boomlife.campaign.schema import Channel, Run
+from boomlife.findings import Finding
+from calibration import Calibration
+from lifecalc import Assessment, Detail
+from lifecalc.results import Verdict
+from processing.dynamics import Transfer
+from processing.loads import DamageTimeline, Event, Span, SpanShare
+from processing.matrix import RangeMeanMatrix
+from processing.welch import Spectrum
+
+
+@dataclass(frozen=True)
+class InputFile:
+    path: str  # as the campaign gives it
+    role: Literal["campaign", "recording", "calibration", "material"]
+    sha256: str | None
+    size_bytes: int | None
+    format: str | None = None
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class RunResult:
+    settings: Run
+    duration_s: float | None  # None when none of its files could be used
+
+
+@dataclass(frozen=True)
+class RunLevels:
+    """One channel in one run, as measured: without the static stress."""
+
+    run: str
+    duration_s: float
+    min: float
+    max: float
+    mean: float
+    rms: float  # about the mean
+    dominant_frequency_hz: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """A run's history, thinned to the extremes of each stretch."""
+
+    run: str
+    time_s: NDArray[np.float64]
+    low: NDArray[np.float64]
+    high: NDArray[np.float64]
+    end_s: float
+
+
+@dataclass(frozen=True)
+class ChannelResult:
+    settings: Channel
+    unit: str | None
+    calibration: Calibration | None
+    levels: tuple[RunLevels, ...]
+    traces: tuple[Trace, ...]
+    spectrum: Spectrum | None  # of the run with the largest RMS
+    spectrum_run: str | None
+
+
+@dataclass(frozen=True)
+class RunDamage:
+    """One gauge in one run."""
+
+    run: str
+    medium: str
+    cycles: float
+    max_range_mpa: float
+    equivalent_range_mpa: float
+    dynamic_factor: float | None
+    damage: float
+    damage_per_hour: float
+    events: tuple[Event, ...]
+    spans: tuple[SpanShare, ...]
+    time_share: float = 0.0  # of a season
+    damage_share: float = 0.0  # of a season's damage
+
+
+@dataclass(frozen=True)
+class HarshestRun:
+    run: str
+    timeline: DamageTimeline
+    events: tuple[Event, ...]
+    spans: tuple[Span, ...]
+
+
+@dataclass(frozen=True)
+class GaugeResult:
+    """A channel with a detail. After a repair, the assessment's hours count from that repair."""
+
+    channel: ChannelResult
+    detail: Detail
+    verdict: Verdict
+    assessment: Assessment | None  # None without usable data
+    repaired_at_hours: float | None
+    runs: tuple[RunDamage, ...]
+    season_matrix: RangeMeanMatrix | None
+    harshest: HarshestRun | None
+    doubts: tuple[Finding, ...]  # the critical findings that bear on it
+
+    @property
+    def name(self) -> str:
+        return self.channel.settings.name
+
+    @property
+    def remaining_hours(self) -> float:
+        return self.assessment.remaining_hours if self.assessment else math.nan
+
+    @property
+    def failure_at_hours(self) -> float:
+        """The sprayer's hour meter when this place fails."""
+        return self.assessment.life_hours + (self.repaired_at_hours or 0.0) if self.assessment else math.nan
+
+
+@dataclass(frozen=True)
+class RunIsolation:
+    run: str
+    ratio: float
+    coherence: float
+
+
+@dataclass(frozen=True)
+class IsolationResult:
+    frame: str
+    boom: str
+    runs: tuple[RunIsolation, ...]
+    transfer: Transfer  # of all runs together
+
+
+@dataclass(frozen=True)
+class Results:
+    """One sprayer's assessment. `gauges` is ranked, the shortest life first and unknown lives last."""
+
+    campaign: Campaign
+    hours_used: float
+    simulated: bool
+    gauges: tuple[GaugeResult, ...]
+    channels: tuple[ChannelResult, ...]
+    runs: tuple[RunResult, ...]
+    isolation: tuple[IsolationResult, ...]
+    inputs: tuple[InputFile, ...]
+    findings: tuple[Finding, ...]
+    files_reused: int
+
+    @property
+    def complete(self) -> bool:
+        return not any(each.error for each in self.inputs)
+
+    @property
+    def verdict(self) -> Verdict:
+        verdicts = {gauge.verdict for gauge in self.gauges}
+        return (
+            "fail" if "fail" in verdicts else "pass" if verdicts == {"pass"} and self.complete else "unknown"
+        )
+
+    @property
+    def worst(self) -> GaugeResult | None:
+        return next((gauge for gauge in self.gauges if not math.isnan(gauge.remaining_hours)), None)
+
+    @property
+    def next_to_inspect(self) -> GaugeResult | None:
+        due_in_hours = {
+            number: gauge.assessment.inspection.due_in_hours
+            for number, gauge in enumerate(self.gauges)
+            if gauge.assessment and gauge.assessment.inspection
+        }
+        return self.gauges[min(due_in_hours, key=due_in_hours.__getitem__)] if due_in_hours else None

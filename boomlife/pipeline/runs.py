@@ -1,0 +1,108 @@
+"""Send a campaign's files through an executor, and join each run's files into one record."""
+
+import itertools
+import operator
+import os
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from boomlife.campaign.loading import Campaign
+from boomlife.campaign.schema import Run
+from boomlife.findings import Finding, gather
+from boomlife.pipeline.cache import code_fingerprint, members
+from boomlife.pipeline.channels import Sensor
+from boomlife.pipeline.executors import Executor, Progress
+from boomlife.pipeline.jobs import FileSummary, Job, Outcome, run_job
+from boomlife.pipeline.results import InputFile
+from boomlife.pipeline.summary import delayed
+
+
+@dataclass(frozen=True)
+class MeasuredRun:
+    settings: Run
+    summary: FileSummary | None  # None when no file could be used
+    files: tuple[InputFile, ...]
+    findings: tuple[Finding, ...]
+    files_reused: int
+
+
+def measure_runs(
+    campaign: Campaign,
+    sensors: Sequence[Sensor],
+    executor: Executor,
+    cache_folder: Path | None,
+    progress: Progress,
+) -> Iterator[MeasuredRun]:
+    """Yield the runs one at a time, so that a season's cycles are never all in memory."""
+    jobs = [
+        Job(
+            campaign.locate(part).absolute(),
+            campaign.locate(run.parts[0]).absolute(),
+            campaign.read_options(run),
+            tuple(sensors),
+            cache_folder and cache_folder.absolute(),
+            code_fingerprint(),
+        )
+        for run in campaign.settings.runs
+        for part in run.parts
+    ]
+    advance = _overall_progress(jobs, progress)
+
+    def outcomes() -> Generator[Outcome, None, None]:
+        for number, outcome in enumerate(executor.map(run_job, jobs, advance)):
+            advance(number, 1.0)
+            if isinstance(outcome, Exception):
+                cause = "every worker that took this file died. Give the workers more memory, and run again."
+                outcome = Outcome(error=f"{jobs[number].path}: {cause}")
+            yield outcome
+
+    with closing(outcomes()) as stream:
+        for run in campaign.settings.runs:
+            yield _join(campaign, run, itertools.islice(stream, len(run.parts)))
+
+
+def _overall_progress(jobs: Sequence[Job], progress: Progress) -> Callable[[int, float], None]:
+    sizes, shares = [1] * len(jobs), [0.0] * len(jobs)
+    for number, job in enumerate(jobs):
+        with suppress(OSError):  # the job itself will say what is wrong
+            sizes[number] += sum(member.stat().st_size for member in members(job.path))
+
+    def advance(number: int, share: float) -> None:
+        shares[number] = share
+        progress(sum(map(operator.mul, sizes, shares)) / sum(sizes))
+
+    return advance
+
+
+def _join(campaign: Campaign, run: Run, outcomes: Iterator[Outcome]) -> MeasuredRun:
+    summary: FileSummary | None = None
+    files, findings, reused = [], [], 0
+    for part, outcome in zip(run.parts, outcomes, strict=True):
+        # Messages name files as the campaign does, so that a report reads the same on every machine.
+        error = outcome.error and outcome.error.replace(f"{campaign.folder.absolute()}{os.sep}", "")
+        if outcome.summary:
+            try:
+                summary = _continued(summary, outcome.summary) if summary else outcome.summary
+            except ValueError as mismatch:
+                error = f"{part}: {mismatch}"
+        if error:
+            findings.append(Finding("file_not_used", error, "critical"))
+        reused += outcome.reused
+        file_format = outcome.summary and outcome.summary.format
+        files.append(InputFile(part, "recording", outcome.sha256, outcome.size_bytes, file_format, error))
+    groups = [each.findings for each in (summary, *summary.channels, *summary.pairs)] if summary else []
+    return MeasuredRun(run, summary, tuple(files), gather(findings, *groups, run=run.name), reused)
+
+
+def _continued(first: FileSummary, second: FileSummary) -> FileSummary:
+    join_s = max(channel.end_s for channel in first.channels)
+    return replace(
+        first,
+        simulated=first.simulated or second.simulated,
+        channels=tuple(a.merge(b) for a, b in zip(first.channels, second.channels, strict=True)),
+        pairs=tuple(a.merge(b) for a, b in zip(first.pairs, second.pairs, strict=True)),
+        markers=(*first.markers, *(replace(each, time_s=each.time_s + join_s) for each in second.markers)),
+        findings=gather(first.findings, delayed(second.findings, join_s)),
+    )

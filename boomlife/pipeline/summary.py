@@ -1,0 +1,93 @@
+"""What one pass leaves of a signal: small, and all that later stages need."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+from boomlife.findings import Finding, gather
+from daq.timing import Timing
+from processing.envelope import Envelope
+from processing.rainflow import RainflowSummary
+from processing.statistics import Statistics
+from processing.welch import Spectrum
+
+
+@dataclass(frozen=True)
+class ChannelSummary:
+    """Values are calibrated and cleaned; `timing` places their sample indices in the recording."""
+
+    name: str
+    unit: str | None
+    timing: Timing
+    findings: tuple[Finding, ...]
+    statistics: Statistics
+    envelope: Envelope | None = None
+    rainflow: RainflowSummary | None = None
+    spectrum: Spectrum | None = None
+
+    @property
+    def valid_duration_s(self) -> float | None:
+        """Time for which the signal is known. Gaps and invalid samples would dilute the damage."""
+        if self.timing.duration_s is None:
+            return None
+        return self.timing.duration_s * (1 - self.statistics.invalid / max(self.statistics.samples, 1))
+
+    @property
+    def end_s(self) -> float:
+        return float(self.timing.seconds(self.timing.samples))
+
+    def merge(self, following: "ChannelSummary") -> "ChannelSummary":
+        """The summary of this record and the next, taken as one."""
+        rates_hz = self.timing.rate_hz or math.nan, following.timing.rate_hz or math.nan
+        if not math.isclose(*rates_hz, rel_tol=1e-3) or self.unit != following.unit:
+            raise ValueError(
+                f"channel {self.name!r} changes from {self.unit} at {rates_hz[0]:g} Hz to {following.unit} "
+                f"at {rates_hz[1]:g} Hz, so the file does not continue the one before. Make it a run of its "
+                "own."
+            )
+        return replace(
+            self,
+            timing=_joined_timing(self.timing, following.timing, self.end_s),
+            findings=gather(self.findings, delayed(following.findings, self.end_s)),
+            statistics=self.statistics.merge(following.statistics),
+            envelope=merged(self.envelope, following.envelope),
+            rainflow=merged(self.rainflow, following.rainflow),
+            spectrum=merged(self.spectrum, following.spectrum),
+        )
+
+
+def merged(first: Any, second: Any) -> Any:
+    return second if first is None else first if second is None else first.merge(second)
+
+
+def delayed(findings: tuple[Finding, ...], by_s: float) -> tuple[Finding, ...]:
+    def later(time_s: float | None) -> float | None:
+        return None if time_s is None else time_s + by_s
+
+    return tuple(replace(each, start_s=later(each.start_s), end_s=later(each.end_s)) for each in findings)
+
+
+def _joined_timing(first: Timing, second: Timing, join_s: float) -> Timing:
+    later_breaks = ((index + first.samples, time_s + join_s) for index, time_s in second.breaks)
+    return replace(
+        first,
+        samples=first.samples + second.samples,
+        duration_s=(first.duration_s or 0.0) + (second.duration_s or 0.0),
+        even=first.even and second.even,
+        breaks=(*first.breaks, *later_breaks),
+    )
+
+
+def cleaned_timing(source: Timing, start_s: float, step: float, samples: int) -> Timing:
+    """The time axis of a cleaned signal, which starts `start_s` in and moves `step` source samples a time."""
+    assert source.rate_hz and source.duration_s is not None, "cleaning needs the rate"
+    first = start_s * source.rate_hz
+    moved = ((math.ceil((index - first) / step), time_s) for index, time_s in source.breaks if index > first)
+    start = ((0, float(source.seconds(first))),) if first else ()
+    return replace(
+        source,
+        samples=samples,
+        rate_hz=source.rate_hz / step,
+        duration_s=source.duration_s * samples * step / max(source.samples, 1),
+        breaks=(*start, *(each for each in moved if each[0] < samples)),
+    )

@@ -1,0 +1,87 @@
+"""Signals against time, drawn as the band between their extremes so that no peak is lost."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+from boomlife.language import tr
+from boomlife.pipeline.summary import ChannelSummary
+from boomlife.plots.style import BLUE, GREY, INK, literal, new_figure, shortened
+from daq.recording import Marker
+
+if TYPE_CHECKING:
+    from boomlife.pipeline.results import Trace
+
+ENVELOPE_POINTS = 4096
+_REPORT_POINTS = 900
+_LETTERS_ACROSS = 115
+_MARKS_DRAWN = 40
+
+
+def _band(axes: Axes, time: NDArray, low: NDArray, high: NDArray) -> None:
+    if np.array_equal(low, high, equal_nan=True):
+        axes.plot(time, low, color=BLUE, linewidth=0.7, marker="." if len(time) < 50 else "")
+    else:
+        axes.fill_between(time, low, high, color=BLUE, linewidth=0.4)
+
+
+def channels_figure(
+    summaries: Sequence[ChannelSummary], title: str, markers: Sequence[Marker] = ()
+) -> Figure:
+    """One strip for each channel of a recording."""
+    timed = all(summary.timing.rate_hz for summary in summaries)
+    height_inches = 1.4 + 1.25 * len(summaries)
+    figure, grid = new_figure(
+        len(summaries), height_inches=height_inches, width_inches=10, sharex=True, squeeze=False
+    )
+    for axes, summary in zip(grid[:, 0], summaries, strict=True):
+        envelope = summary.envelope
+        assert envelope is not None
+        time = summary.timing.seconds(envelope.index) if timed else envelope.index.astype(float)
+        gaps = np.unique(np.searchsorted(envelope.index, [index for index, _ in summary.timing.breaks]))
+        _band(axes, *(np.insert(each, gaps, np.nan) for each in (time, envelope.low, envelope.high)))
+        axes.set_title(literal(shortened(summary.name, 100)), fontsize=9)
+        axes.set_ylabel(literal(shortened(summary.unit or "no unit", 18)))
+        for marker in markers[:_MARKS_DRAWN] if timed else ():
+            axes.axvline(marker.time_s, color=GREY, linestyle=":")
+            if axes is grid[0, 0]:
+                name = literal(shortened(marker.name, 20))
+                axes.text(
+                    marker.time_s,
+                    0.98,
+                    f" {name}",
+                    transform=axes.get_xaxis_transform(),
+                    va="top",
+                    fontsize=7,
+                )
+    grid[-1, 0].set_xlabel("Time (s)" if timed else "Sample number (the rate is unknown)")
+    figure.suptitle(literal(shortened(title, 100)))
+    return figure
+
+
+def runs_figure(traces: Sequence["Trace"], label: str) -> Figure:
+    """One channel's runs, end to end."""
+    edges_s = np.concatenate([[0.0], np.cumsum([trace.end_s for trace in traces])])
+    time_s = np.concatenate([trace.time_s + start_s for trace, start_s in zip(traces, edges_s, strict=False)])
+    total_s = edges_s[-1] or 1.0
+    starts = np.flatnonzero(np.diff(time_s // (total_s / _REPORT_POINTS), prepend=-1))
+    low = np.fmin.reduceat(np.concatenate([trace.low for trace in traces]), starts)
+    high = np.fmax.reduceat(np.concatenate([trace.high for trace in traces]), starts)
+    in_hours = total_s > 7200
+    per_s = 1 / 3600 if in_hours else 1.0
+
+    figure, axes = new_figure(height_inches=2.1)
+    _band(axes, time_s[starts] * per_s, low, high)
+    for trace, start_s in zip(traces if len(traces) <= _MARKS_DRAWN else (), edges_s, strict=False):
+        if start_s:
+            axes.axvline(start_s * per_s, color=INK, linewidth=0.7, linestyle="--")
+        if (room := int(_LETTERS_ACROSS * trace.end_s / total_s)) >= 4:
+            middle, name = (start_s + trace.end_s / 2) * per_s, literal(shortened(trace.run, room))
+            axes.text(middle, 1.02, name, transform=axes.get_xaxis_transform(), ha="center", fontsize=7)
+    xlabel = tr("Time, runs end to end (h)") if in_hours else tr("Time, runs end to end (s)")
+    axes.set(xlabel=xlabel, ylabel=literal(label), xlim=(0, total_s * per_s))
+    return figure
