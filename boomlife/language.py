@@ -22,6 +22,10 @@ def speaking(language: Language) -> Iterator[None]:
         _current.reset(token)
 
 
+def current_language() -> Language:
+    return _current.get()
+
+
 @functools.cache
 def catalogue(language: Language) -> dict[str, dict[str, str]]:
     return tomllib.loads((resources.files("boomlife") / "locales" / f"{language}.toml").read_text("utf-8"))
@@ -29,6 +33,5 @@ def catalogue(language: Language) -> dict[str, dict[str, str]]:
 
 def tr(text: str, /, **values: object) -> str:
     """Translate a literal, then fill in its {placeholders}."""
-    language = _current.get()
-    template = text if language == "en" else catalogue(language)["text"].get(text, text)
+    template = catalogue(_current.get()).get("text", {}).get(text, text)
     return template.format(**values) if values else template

@@ -1,0 +1,72 @@
+"""Set two campaigns side by side, as before and after a design change."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from boomlife.campaign.loading import CAMPAIGN_FILE, load_campaign
+from boomlife.commands.options import JsonOption
+from boomlife.commands.reporting import (
+    INCOMPLETE,
+    CacheOption,
+    LanguageOption,
+    SchedulerOption,
+    assess_with_progress,
+    cache_for,
+    executor_for,
+)
+from boomlife.export import json_text
+from boomlife.language import speaking
+from boomlife.pipeline.executors import Executor
+from boomlife.report.comparison import compare, comparison_document, gauge_table, summary_table
+from boomlife.report.render import rendered, write_together
+from boomlife.report.stored import Overview, load_results
+from boomlife.report.tables import results_dict
+from boomlife.terminal import finish, say, show_table
+
+COMPARISON_FORMAT = {"format": "boomlife-comparison", "format_version": 1}
+_SIDE_HELP = "A campaign.toml, a results.json, or a folder that holds one."
+
+
+def _overview(path: Path, executor: Executor, cache_folder: Path | None) -> Overview:
+    if (path / "results.json").is_file() and not (path / CAMPAIGN_FILE).exists():
+        path /= "results.json"
+    if path.suffix.lower() == ".json":
+        return Overview.model_validate(load_results(path))
+    return Overview.model_validate(
+        results_dict(assess_with_progress(load_campaign(path), executor, cache_folder))
+    )
+
+
+def command(
+    before: Annotated[Path, typer.Argument(metavar="BEFORE", help=_SIDE_HELP)],
+    after: Annotated[Path, typer.Argument(metavar="AFTER", help=_SIDE_HELP)],
+    out: Annotated[
+        Path | None, typer.Option("--out", help="Also write comparison.html, .pdf and .json here.")
+    ] = None,
+    language: LanguageOption = "en",
+    scheduler: SchedulerOption = None,
+    cache: CacheOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Set two campaigns side by side, as before and after a design change. Gauges are matched by name."""
+    executor, cache_folder = executor_for(scheduler), cache_for(out, cache) if out else cache
+    comparison = compare(*(_overview(path, executor, cache_folder) for path in (before, after)))
+    result = COMPARISON_FORMAT | comparison.as_dict()
+    if out:
+        with speaking(language):
+            files = rendered(comparison_document(comparison), "comparison")
+        files["comparison.json"] = json_text(result | {"findings": comparison.findings})
+        write_together(out, files, [before, after])
+
+    def show() -> None:
+        for table in (summary_table(comparison), gauge_table(comparison)):
+            show_table(table.header, table.rows)
+            say()
+        if out:
+            say(f"Wrote {out / 'comparison.html'}")
+
+    finish(result, comparison.findings, as_json, show)
+    if not (comparison.before.complete and comparison.after.complete):
+        raise typer.Exit(INCOMPLETE)

@@ -1,0 +1,38 @@
+"""Write a sprayer's test report from its campaign file."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from boomlife.campaign.loading import load_campaign
+from boomlife.commands.options import JsonOption
+from boomlife.commands.reporting import (
+    CacheOption,
+    LanguageOption,
+    NoCacheOption,
+    SchedulerOption,
+    cache_for,
+    executor_for,
+    report_on,
+)
+
+
+def command(
+    campaign: Annotated[Path, typer.Argument(metavar="CAMPAIGN", help="A campaign.toml, or its folder.")],
+    out: Annotated[
+        Path | None, typer.Option("--out", help="Default: report/ beside the campaign file.")
+    ] = None,
+    language: LanguageOption = "en",
+    scheduler: SchedulerOption = None,
+    cache: CacheOption = None,
+    no_cache: NoCacheOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Write a sprayer's test report: HTML, PDF, results.json and CSV tables.
+
+    The exit status is 0 for a complete report, whatever its verdict, and 3 if a file had to be left out.
+    """
+    loaded = load_campaign(campaign)
+    out = out or loaded.folder / "report"
+    report_on(loaded, out, language, executor_for(scheduler), cache_for(out, cache, no_cache), as_json)

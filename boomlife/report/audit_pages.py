@@ -1,0 +1,183 @@
+"""What a reviewer needs: calibrations, the remaining findings, methods and provenance."""
+
+import json
+from collections.abc import Iterator
+
+from boomlife.language import tr
+from boomlife.pipeline.results import ChannelResult, Results
+from boomlife.plots.calibration import calibration_figure
+from boomlife.report.document import Block, Heading, Paragraph, Table
+from boomlife.report.gauge_pages import calibration_rule, channel_findings
+from boomlife.report.render import picture
+from boomlife.report.tables import software_versions
+from boomlife.report.wording import UNKNOWN, listed, number, percent, term
+
+
+def calibrations(results: Results) -> Iterator[Block]:
+    calibrated = [(channel, channel.calibration) for channel in results.channels if channel.calibration]
+    if not calibrated:
+        return
+    yield Heading(tr("Calibrations"), new_page=True)
+    header = (
+        tr("Channel"),
+        tr("Value"),
+        tr("Gain"),
+        tr("Uncertainty, %"),
+        tr("Residual SD, readings"),
+        tr("Source"),
+    )
+    rows = [
+        (
+            channel.settings.name,
+            calibration_rule(channel),
+            number(calibration.gain),
+            percent(calibration.relative_uncertainty),
+            number(calibration.fit and calibration.fit.residual_sd),
+            calibration.source or tr("campaign file"),
+        )
+        for channel, calibration in calibrated
+    ]
+    yield Table(header, rows, "ttnnnt")
+    by_source: dict[tuple[object, ...], list[ChannelResult]] = {}
+    for channel, calibration in calibrated:
+        if calibration.fit:
+            by_source.setdefault((calibration.source, calibration.fit.residuals.tobytes()), []).append(
+                channel
+            )
+    for channels in by_source.values():
+        assert channels[0].calibration
+        caption = tr(
+            "The fit for {channels}, and its residuals.",
+            channels=listed(each.settings.name for each in channels),
+        )
+        yield picture(calibration_figure(channels[0].calibration), caption)
+
+
+def general_findings(results: Results) -> Iterator[Block]:
+    if blocks := list(channel_findings(results.findings, None)):
+        yield Heading(tr("Findings on the files and the campaign"))
+        yield from blocks
+
+
+def methods(results: Results) -> Iterator[Block]:
+    yield Heading(tr("Methods and assumptions"))
+    if notes := results.campaign.settings.test.notes:
+        yield Paragraph(notes)
+    rows = [
+        (
+            tr("Signals"),
+            tr(
+                "Nothing is cleaned unless the campaign file asks for it, and each step is then a finding. "
+                "Spectra are Welch averages with a Hann window."
+            ),
+        )
+    ]
+    if results.gauges:
+        rows += _life_methods(results)
+    yield Table((), rows, "tt")
+
+
+def _life_methods(results: Results) -> Iterator[tuple[str, str]]:
+    yield (
+        tr("Counting"),
+        tr(
+            "Rainflow by ASTM E1049, with no bins. Each run is a repeating block, and its files join "
+            "through their residues. Gaps and invalid samples count as neither time nor damage. Swings "
+            "from one run to another are not counted."
+        ),
+    )
+    yield (
+        tr("Damage"),
+        tr(
+            "Miner's linear sum over the duty mix, which is taken to hold for past and future seasons "
+            "alike. The order of loads is ignored."
+        ),
+    )
+    bases = {gauge.detail.material.basis for gauge in results.gauges}
+    if "mean" in bases:
+        yield (
+            term("mean"),
+            tr(
+                "Half of all booms fail before the life on a mean line; it holds no safety factor. The St3 "
+                "lines and growth laws are from A. V. Babii's thesis (Ternopil, 2021), continued below "
+                "their test base as a power law."
+            ),
+        )
+    if "design" in bases:
+        yield (
+            term("design"),
+            tr(
+                "Most details outlive a design line. A weld class covers crack growth, so none is added. "
+                "The classes follow EN 1993-1-9 and the IIW, from secondary sources."
+            ),
+        )
+    laws = [
+        term(law)
+        for gauge in results.gauges
+        if gauge.assessment and gauge.assessment.crack
+        for law in gauge.assessment.curve.growth_laws
+    ]
+    if laws:
+        yield (
+            tr("Cracks"),
+            tr(
+                "Growth is integrated over the counted cycles until fracture or yield of the remaining "
+                "section, whichever is earlier. The inspection interval is half the growth from the "
+                "smallest detectable crack. Laws: {laws}.",
+                laws=listed(laws),
+            ),
+        )
+    if scatter := next(
+        (
+            gauge.assessment.scatter
+            for gauge in results.gauges
+            if gauge.assessment and gauge.assessment.scatter
+        ),
+        None,
+    ):
+        yield (
+            tr("Scatter"),
+            tr(
+                "Monte Carlo with {draws} draws and seed {seed}. Each gauge's table says which scatter is "
+                "measured and which assumed. It leaves out errors of the models and fields unlike the "
+                "tested ones.",
+                draws=scatter.draws,
+                seed=scatter.seed,
+            ),
+        )
+    yield (
+        tr("Verdict"),
+        tr(
+            "Every gauge must reach the required seasons on its own curve. A boom with a known crack, or "
+            "past its required seasons, must also last the next one. A critical finding or a missing file "
+            "turns a pass into “not proven”."
+        ),
+    )
+
+
+def provenance(results: Results) -> Iterator[Block]:
+    yield Heading(tr("Provenance"))
+    yield Paragraph(", ".join(f"{name} {version}" for name, version in software_versions().items()))
+    rows = [
+        (
+            each.path,
+            tr("not used") if each.error else term(each.role),
+            str(each.size_bytes or UNKNOWN),
+            each.sha256 or UNKNOWN,
+        )
+        for each in results.inputs
+    ]
+    yield Table((tr("File"), tr("Role"), tr("Bytes"), "SHA-256"), rows, "ttnc")
+    yield Heading(tr("Settings"), level=2)
+    yield Paragraph(
+        tr("As given in the campaign file. The defaults are filled in in results.json."), small=True
+    )
+    given = results.campaign.settings.model_dump(
+        mode="json", exclude_unset=True, exclude={"sprayer", "test", "history", "format_version"}
+    )
+    settings = []
+    for table, content in given.items():
+        for item in content if isinstance(content, list) else [content]:
+            name = item.pop("name", "") if isinstance(content, list) else ""
+            settings.append((f"{table} {name}", json.dumps(item, ensure_ascii=False)))
+    yield Table((), settings, "tc")

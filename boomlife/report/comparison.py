@@ -1,0 +1,176 @@
+"""Two campaigns side by side, as before and after a design change."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+from boomlife.findings import Finding, gather
+from boomlife.language import tr
+from boomlife.plots.sprayer import paired_bars_figure
+from boomlife.report.document import Banner, Block, Document, Heading, Paragraph, Table
+from boomlife.report.render import document_of, picture
+from boomlife.report.stored import GaugeOverview, Overview
+from boomlife.report.wording import UNKNOWN, hours, number, remarks, seasons, term
+
+_BARS_SHOWN = 16
+
+
+@dataclass(frozen=True)
+class GaugePair:
+    name: str
+    before: GaugeOverview | None
+    after: GaugeOverview | None
+    life_ratio: float
+
+
+@dataclass(frozen=True)
+class Comparison:
+    before: Overview
+    after: Overview
+    gauges: tuple[GaugePair, ...]
+    life_ratio: float
+    findings: tuple[Finding, ...]
+
+    def as_dict(self) -> dict[str, Any]:
+        headline = {"gauges", "findings", "provenance"}
+        return {
+            "before": self.before.model_dump(exclude=headline),
+            "after": self.after.model_dump(exclude=headline),
+            "life_ratio": self.life_ratio,
+            "gauges": [
+                {
+                    "name": each.name,
+                    "before": each.before and each.before.model_dump(),
+                    "after": each.after and each.after.model_dump(),
+                    "life_ratio": each.life_ratio,
+                }
+                for each in self.gauges
+            ],
+        }
+
+
+def _life_hours(side: GaugeOverview | Overview | None) -> float:
+    return side.hours(side.life_hours) if side else math.nan
+
+
+def _ratio(before: GaugeOverview | Overview | None, after: GaugeOverview | Overview | None) -> float:
+    return _life_hours(after) / _life_hours(before) if _life_hours(before) else math.nan
+
+
+def compare(before: Overview, after: Overview) -> Comparison:
+    """Gauges are matched by name."""
+    earlier, later = ({gauge.name: gauge for gauge in side.gauges} for side in (before, after))
+    pairs = [
+        GaugePair(name, earlier.get(name), later.get(name), _ratio(earlier.get(name), later.get(name)))
+        for name in earlier | later
+    ]
+    doubts = [
+        replace(each, message=f"{label}: {each.message}")
+        for label, side in (("Before", before), ("After", after))
+        for each in side.findings
+        if each.severity == "critical"
+    ]
+    findings = gather(doubts, _differences(before, after, pairs))
+    return Comparison(before, after, tuple(pairs), _ratio(before, after), findings)
+
+
+def _assumptions(side: Overview) -> dict[str, Any]:
+    settings = side.provenance.settings
+    return {
+        "required life": side.requirement,
+        "duty mix": settings.get("duty"),
+        "cracks and repairs": [
+            each for each in settings.get("history", []) if each["event"] in ("crack", "repair")
+        ],
+        "kind of data (measured or simulated)": side.simulated,
+        **{
+            f"detail at {each['name']}": each["detail"]
+            for each in settings.get("channels", [])
+            if each["detail"]
+        },
+    }
+
+
+def _differences(before: Overview, after: Overview, pairs: list[GaugePair]) -> Iterator[Finding]:
+    for pair in pairs:
+        if not (pair.before and pair.after):
+            message = (
+                "The gauge is in one campaign only, so the two booms' lives do not rest on the same places."
+            )
+            yield Finding("gauge_unmatched", message, channel=pair.name)
+    earlier, later = _assumptions(before), _assumptions(after)
+    if changed := [name for name, value in earlier.items() if later.get(name, value) != value]:
+        message = (
+            "More than the loads differs between the campaigns, and moves the life too: "
+            f"{'; '.join(changed)}."
+        )
+        yield Finding("assumptions_differ", message)
+
+
+def summary_table(comparison: Comparison) -> Table:
+    def column(side: Overview) -> tuple[str, ...]:
+        return (
+            side.sprayer.name,
+            term(side.verdict),
+            side.worst_gauge or UNKNOWN,
+            seasons(_life_hours(side) / side.requirement.season_hours),
+            hours(side.hours(side.remaining_hours)),
+            "; ".join(number(pair.ratio) for pair in side.isolation) or UNKNOWN,
+        )
+
+    labels = (
+        tr("Sprayer"),
+        tr("Verdict"),
+        tr("Critical place"),
+        tr("Life, seasons"),
+        tr("Remaining, h"),
+        tr("Isolation ratio"),
+    )
+    rows = list(zip(labels, column(comparison.before), column(comparison.after), strict=True))
+    return Table(("", tr("Before"), tr("After")), rows, "ttt")
+
+
+def gauge_table(comparison: Comparison) -> Table:
+    header = (tr("Gauge"), tr("Largest range, MPa"), tr("Life, h"), tr("Life ratio"), tr("Verdict"))
+    rows = []
+    for pair in comparison.gauges:
+        sides = (pair.before, pair.after)
+        rows.append(
+            (
+                pair.name,
+                " → ".join(number(side and side.max_range_mpa) for side in sides),
+                " → ".join(hours(_life_hours(side)) for side in sides),
+                number(pair.life_ratio),
+                " → ".join(term(side.verdict) if side else UNKNOWN for side in sides),
+            )
+        )
+    return Table(header, rows, "tnnnt")
+
+
+def comparison_document(comparison: Comparison) -> Document:
+    before, after = comparison.before, comparison.after
+    blocks: list[Block] = []
+    if not (before.complete and after.complete):
+        blocks.append(Banner("fail", tr("Incomplete report."), tr("Some files could not be used.")))
+    title = f"{term(before.verdict)} → {term(after.verdict)}"
+    ratio = tr("The boom's life after, over its life before: {ratio}.", ratio=number(comparison.life_ratio))
+    blocks += [Banner(after.verdict, title, ratio, large=True), summary_table(comparison)]
+    if comparison.gauges:
+        blocks += [Heading(tr("Gauge by gauge, before → after")), gauge_table(comparison)]
+        shown = comparison.gauges[:_BARS_SHOWN]
+        ranges_mpa = {
+            tr("Before"): [(each.before and each.before.max_range_mpa) or math.nan for each in shown],
+            tr("After"): [(each.after and each.after.max_range_mpa) or math.nan for each in shown],
+        }
+        figure = paired_bars_figure([each.name for each in shown], ranges_mpa, tr("Largest range, MPa"))
+        blocks.append(picture(figure, tr("The largest stress range at each gauge.")))
+    if comparison.findings:
+        blocks += [Heading(tr("Findings")), remarks(comparison.findings)]
+    blocks.append(
+        Paragraph(tr("Each campaign's own report gives its scatter, methods and provenance."), small=True)
+    )
+    subtitle = f"{before.sprayer.name} → {after.sprayer.name}"
+    return document_of(
+        tr("Two campaigns compared"), subtitle, blocks, simulated=before.simulated or after.simulated
+    )

@@ -1,0 +1,163 @@
+"""Every campaign under a folder, and the index that ranks them by remaining life."""
+
+import hashlib
+import math
+import os
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from boomlife.campaign.loading import CAMPAIGN_FILE
+from boomlife.errors import InputError
+from boomlife.findings import Finding, gather
+from boomlife.language import tr
+from boomlife.report.document import Banner, Block, Document, Heading, KeyFigure, KeyFigures, Paragraph, Table
+from boomlife.report.render import document_of
+from boomlife.report.stored import Overview
+from boomlife.report.wording import UNKNOWN, hours, listed, number, remarks, seasons, term
+
+FLEET_FORMAT = "boomlife-fleet"
+FLEET_VERSION = 1
+MAX_CAMPAIGNS = 10_000
+
+
+@dataclass(frozen=True)
+class Member:
+    campaign: str  # from the fleet's folder
+    report_folder: str  # from the index
+    overview: Overview | None
+    error: str | None = None
+
+    @property
+    def remaining_hours(self) -> float:
+        return self.overview.hours(self.overview.remaining_hours) if self.overview else math.nan
+
+    @property
+    def complete(self) -> bool:
+        return bool(self.overview and self.overview.complete)
+
+
+def find_campaigns(folder: Path) -> list[Path]:
+    if not folder.is_dir():
+        raise InputError(folder, "there is no such folder", "Give the folder that holds the campaigns")
+
+    def refuse(error: OSError) -> None:
+        raise error  # a folder that cannot be listed might hide the worst sprayer
+
+    found = []
+    for parent, folders, files in os.walk(folder, onerror=refuse):
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        found += [Path(parent, name) for name in files if name.casefold() == CAMPAIGN_FILE]
+        if len(found) > MAX_CAMPAIGNS:
+            raise InputError(folder, f"it holds over {MAX_CAMPAIGNS} campaigns", "Give one of its folders")
+    if not found:
+        raise InputError(folder, f"there is no {CAMPAIGN_FILE} under it", "Write them with `boomlife init`")
+    return sorted(found)
+
+
+def report_folder_name(campaign: Path) -> str:
+    """A name that is safe on every system, and whose suffix keeps it apart from other campaigns'."""
+    readable = re.sub(r"\W+", "-", campaign.parent.as_posix()).strip("-")[-60:] or "campaign"
+    return f"{readable}-{hashlib.sha256(os.fsencode(campaign.as_posix())).hexdigest()[:6]}"
+
+
+def ranked(members: Iterable[Member]) -> list[Member]:
+    """The least remaining life first, and sprayers without a figure last."""
+    return sorted(
+        members, key=lambda each: (1, 0.0) if math.isnan(each.remaining_hours) else (0, each.remaining_hours)
+    )
+
+
+def fleet_findings(members: Sequence[Member]) -> tuple[Finding, ...]:
+    findings = [Finding("campaign_not_used", each.error, "critical") for each in members if each.error]
+    findings += [
+        replace(finding, message=f"{each.campaign}: {finding.message}")
+        for each in members
+        for finding in (each.overview.findings if each.overview else ())
+        if finding.severity == "critical"
+    ]
+    return gather(findings)
+
+
+def member_record(member: Member) -> dict[str, Any]:
+    overview = member.overview
+    inspection = overview and overview.next_inspection
+    return {
+        "name": overview and overview.sprayer.name,
+        "serial": overview and overview.sprayer.serial,
+        "campaign": member.campaign,
+        "report": overview and f"{member.report_folder}/report.html",
+        "complete": member.complete,
+        "verdict": overview.verdict if overview else "unknown",
+        **{
+            key: overview and getattr(overview, key)
+            for key in ("simulated", "worst_gauge", "unlimited", "life_hours", "remaining_hours")
+        },
+        "remaining_seasons": overview and member.remaining_hours / overview.requirement.season_hours,
+        "hours_used": overview and overview.sprayer.hours_used,
+        "next_inspection_in_hours": inspection and inspection.due_in_hours,
+        "error": member.error,
+    }
+
+
+def fleet_table(members: Sequence[Member]) -> Table:
+    header = (
+        tr("Sprayer"),
+        tr("Verdict"),
+        tr("Remaining, h"),
+        tr("Remaining, seasons"),
+        tr("Worked, h"),
+        tr("Critical place"),
+        tr("Inspect in, h"),
+        tr("Remarks"),
+    )
+    rows = []
+    for member in members:
+        record, overview = member_record(member), member.overview
+        flags = (
+            tr("incomplete") if overview and not overview.complete else "",
+            tr("critical findings")
+            if overview and any(each.severity == "critical" for each in overview.findings)
+            else "",
+            tr("simulated") if record["simulated"] else "",
+            "" if overview else tr("no report"),
+        )
+        rows.append(
+            (
+                ", ".join(filter(None, (record["name"], record["serial"]))) or member.campaign,
+                term(record["verdict"]),
+                hours(member.remaining_hours),
+                seasons(record["remaining_seasons"]),
+                number(record["hours_used"]),
+                record["worst_gauge"] or UNKNOWN,
+                hours(record["next_inspection_in_hours"]),
+                ", ".join(filter(None, flags)),
+            )
+        )
+    return Table(header, rows, "ttnnntnt", links=[member_record(each)["report"] for each in members])
+
+
+def fleet_document(name: str, members: Sequence[Member]) -> Document:
+    blocks: list[Block] = []
+    if incomplete := [each.campaign for each in members if not each.complete]:
+        text = tr("These campaigns could not be used in full: {campaigns}.", campaigns=listed(incomplete))
+        blocks.append(Banner("fail", tr("Incomplete report."), text))
+    verdicts = [member_record(each)["verdict"] for each in members]
+    blocks += [
+        KeyFigures(
+            [
+                KeyFigure(term(verdict), str(verdicts.count(verdict)))
+                for verdict in ("fail", "unknown", "pass")
+            ]
+        ),
+        fleet_table(members),
+        Paragraph(
+            tr("The least remaining life is first. ∞ is an unlimited life and – an unknown one."), small=True
+        ),
+    ]
+    if findings := fleet_findings(members):
+        blocks += [Heading(tr("Findings")), remarks(findings)]
+    simulated = any(each.overview and each.overview.simulated for each in members)
+    return document_of(tr("Fleet report"), name, blocks, simulated=simulated)

@@ -1,0 +1,209 @@
+"""Page one: what a chief designer needs in a minute."""
+
+import math
+from collections.abc import Iterator
+
+from boomlife.findings import Finding
+from boomlife.language import tr
+from boomlife.pipeline.results import GaugeResult, Results
+from boomlife.plots.sprayer import boom_figure
+from boomlife.plots.style import shortened
+from boomlife.report.document import Banner, Block, Heading, KeyFigure, KeyFigures, Paragraph
+from boomlife.report.render import picture
+from boomlife.report.wording import (
+    UNKNOWN,
+    finding_title,
+    hours,
+    in_hours,
+    listed,
+    number,
+    percent,
+    remarks,
+    seasons,
+    term,
+)
+from lifecalc import Assessment
+
+_REMARKS_SHOWN = 4
+
+
+def front_page(results: Results) -> Iterator[Block]:
+    if not results.complete:
+        files = listed(each.path for each in results.inputs if each.error)
+        yield Banner(
+            "fail", tr("Incomplete report."), tr("These files could not be used: {files}.", files=files)
+        )
+    yield Banner(results.verdict, verdict_title(results), verdict_sentence(results), large=True)
+    if (worst := results.worst) and worst.assessment:
+        yield KeyFigures(
+            [_remaining(worst.assessment), _range(worst.assessment), _place(worst), _inspection(results)]
+        )
+        yield from _sketch(results, worst)
+        yield from _advice(worst, worst.assessment)
+    yield from _doubts(results)
+
+
+def verdict_title(results: Results) -> str:
+    return term(results.verdict) if results.gauges else tr("No life assessed")
+
+
+def verdict_sentence(results: Results) -> str:
+    requirement, worst = results.campaign.settings.requirement, results.worst
+    if not results.gauges:
+        return tr("No channel has a detail to assess. This report covers the measured motion only.")
+    asked = tr(
+        "Required: {seasons} seasons of {hours} h. Worked so far: {used} h.",
+        seasons=number(requirement.seasons),
+        hours=number(requirement.season_hours),
+        used=number(results.hours_used),
+    )
+    if worst is None:
+        return f"{tr('No gauge gave data from which a life can be worked out.')} {asked}"
+    life_hours = worst.failure_at_hours
+    if math.isinf(life_hours):
+        found = tr("The measured loads give no finite life at any gauge.")
+    else:
+        found = tr(
+            "The boom lasts {seasons} seasons ({hours} h) from new, at gauge {gauge}.",
+            seasons=seasons(life_hours / requirement.season_hours),
+            hours=hours(life_hours),
+            gauge=worst.name,
+        )
+    sentences = [found, asked]
+    if results.verdict == "fail" and life_hours >= requirement.seasons * requirement.season_hours:
+        sentences.append(tr("It does not last another season from now."))
+    if results.verdict == "unknown":
+        sentences.append(tr("That would pass, but the findings below leave it unproven."))
+    elif worst.doubts:
+        sentences.append(tr("The findings below undermine this figure."))
+    return " ".join(sentences)
+
+
+def _remaining(assessment: Assessment) -> KeyFigure:
+    note = tr("{seasons} seasons", seasons=seasons(assessment.remaining_seasons))
+    return KeyFigure(
+        tr("Remaining life"), in_hours(assessment.remaining_hours), f"{note}; {term(assessment.curve.basis)}"
+    )
+
+
+def _range(assessment: Assessment) -> KeyFigure:
+    if assessment.scatter is None:
+        return KeyFigure(tr("Its range"), UNKNOWN)
+    remaining = assessment.scatter.remaining_hours
+    value = tr("{hours} h", hours=f"{hours(remaining.p10)} – {hours(remaining.p90)}")
+    chance = percent(assessment.scatter.failure_chance_at_target)
+    return KeyFigure(
+        tr("Its range, 10 to 90 %"), value, tr("Chance of failing the requirement: {chance} %", chance=chance)
+    )
+
+
+def _place(gauge: GaugeResult) -> KeyFigure:
+    return KeyFigure(
+        tr("Critical place"), shortened(gauge.name, 30), shortened(gauge.channel.settings.place, 90)
+    )
+
+
+def _inspection(results: Results) -> KeyFigure:
+    gauge, label = results.next_to_inspect, tr("Next inspection")
+    inspection = gauge and gauge.assessment and gauge.assessment.inspection
+    if not (gauge and inspection):
+        return KeyFigure(label, UNKNOWN, tr("Needs the tube's section"))
+    size_mm = number(inspection.detectable_mm)
+    if math.isinf(inspection.interval_hours):
+        return KeyFigure(
+            label, tr("Not set"), tr("A {size} mm crack does not grow under these loads", size=size_mm)
+        )
+    note = tr(
+        "At {gauge}, then every {hours} h, to find a {size} mm crack",
+        gauge=shortened(gauge.name, 30),
+        hours=hours(inspection.interval_hours),
+        size=size_mm,
+    )
+    return KeyFigure(
+        label,
+        tr("in {hours} h", hours=hours(inspection.due_in_hours)) if inspection.due_in_hours else tr("Now"),
+        note,
+    )
+
+
+def _sketch(results: Results, worst: GaugeResult) -> Iterator[Block]:
+    placed = (gauge.channel.settings for gauge in results.gauges)
+    positions_m = {each.name: each.position_m for each in placed if each.position_m is not None}
+    if worst.name not in positions_m:
+        yield Paragraph(
+            tr("Give each gauge its position_m in the campaign file to see it on a sketch of the boom."),
+            small=True,
+        )
+        return
+    figure = boom_figure(positions_m, worst.name, results.campaign.settings.sprayer.boom_width_m)
+    yield picture(figure, tr("The gauges on the boom. A place without a gauge is not assessed."))
+
+
+def _advice(gauge: GaugeResult, assessment: Assessment) -> Iterator[Block]:
+    sentences = []
+    heaviest = max(gauge.runs, key=lambda run: run.damage_share)
+    if len(gauge.runs) > 1 and heaviest.damage_share:
+        sentences.append(
+            tr(
+                "“{run}” takes {time} % of the season and does {damage} % of the damage.",
+                run=heaviest.run,
+                time=percent(heaviest.time_share),
+                damage=percent(heaviest.damage_share),
+            )
+        )
+    if assessment.service.crack_mm is not None:
+        sentences.append(
+            tr("A crack of {size} mm is known at this place.", size=number(assessment.service.crack_mm))
+        )
+    sentences += remedy_sentences(assessment)
+    if sentences:
+        yield Heading(tr("What decides it"), level=2)
+        yield Paragraph(" ".join(sentences))
+
+
+def remedy_sentences(assessment: Assessment) -> list[str]:
+    remedy = assessment.remedy
+    if remedy is None or not 0 < remedy.stress_factor < math.inf:
+        return []
+    if not remedy.stress_reduction_percent:
+        margin = math.floor(100 * (remedy.stress_factor - 1))
+        return [
+            tr(
+                "A new boom would still meet the requirement with {margin} % more stress.",
+                margin=number(margin),
+            )
+        ]
+    cut = math.ceil(remedy.stress_reduction_percent)
+    sentences = [tr("A new boom would meet the requirement with {cut} % less stress.", cut=number(cut))]
+    if remedy.section:
+        sentences.append(
+            tr(
+                "So would a {section} tube, at {ratio} times the mass.",
+                section=remedy.section,
+                ratio=number(remedy.section_mass_ratio),
+            )
+        )
+    return sentences
+
+
+def _doubts(results: Results) -> Iterator[Block]:
+    worst = results.worst
+    critical = [each for each in results.findings if each.severity == "critical"]
+    warnings = [each for each in results.findings if each.severity == "warning"]
+    near = [each for each in warnings if worst is None or each.channel in (None, worst.name)]
+    yield Heading(tr("Can it be trusted?"), level=2)
+    if not critical:
+        yield Paragraph(tr("No check found a fault that undermines the result."))
+    shown = remarks([*(worst.doubts if worst else ()), *critical, *near], most=_REMARKS_SHOWN)
+    if shown.items:
+        yield shown
+    yield Paragraph(
+        tr("Critical findings: {kinds}.", kinds=_kinds(critical))
+        + " "
+        + tr("Warnings: {kinds}. All are listed further on.", kinds=_kinds(warnings)),
+        small=True,
+    )
+
+
+def _kinds(findings: list[Finding]) -> str:
+    return ", ".join(dict.fromkeys(finding_title(each.kind).lower() for each in findings)) or tr("none")

@@ -1,0 +1,246 @@
+"""The details of each gauge, and of the channels that have no life."""
+
+from collections.abc import Iterator, Sequence
+
+from boomlife.findings import Finding
+from boomlife.language import tr
+from boomlife.pipeline.results import ChannelResult, GaugeResult, Results
+from boomlife.plots.cycles import matrix_figure
+from boomlife.plots.history import runs_figure
+from boomlife.plots.life import crack_figure, failure_chance_figure, sn_figure
+from boomlife.plots.spectrum import spectrum_figure
+from boomlife.report.document import Banner, Block, Heading, Paragraph, Remarks, Table
+from boomlife.report.front_page import remedy_sentences
+from boomlife.report.render import picture
+from boomlife.report.wording import UNKNOWN, hours, in_hours, number, percent, remarks, seasons, term
+from lifecalc import Assessment
+
+_REMARKS_SHOWN = 60
+
+
+def gauge_pages(results: Results, gauge: GaugeResult) -> Iterator[Block]:
+    settings, assessment = gauge.channel.settings, gauge.assessment
+    yield Heading(_titled(tr("Gauge {gauge}", gauge=gauge.name), settings.place), new_page=True)
+    remaining = tr("Remaining life: {life}.", life=in_hours(gauge.remaining_hours))
+    yield Banner(
+        gauge.verdict,
+        f"{term(gauge.verdict)}.",
+        " ".join([remaining, *(remedy_sentences(assessment) if assessment else ())]),
+    )
+    yield Table((), [*_set_up(gauge), *(_lives(gauge, assessment) if assessment else ())], "tt")
+    if assessment:
+        yield from _cross_checks(assessment)
+    yield from channel_findings(results.findings, gauge.name)
+    yield Heading(tr("Measured stress"), level=2)
+    yield from _signal(gauge.channel)
+    if gauge.season_matrix:
+        yield picture(
+            matrix_figure(gauge.season_matrix, term("MPa")),
+            tr("Rainflow matrix: the cycles of one season, without the static stress."),
+        )
+    if not assessment:
+        return
+    yield picture(sn_figure(assessment), tr("The S-N curve, and the load spectrum of the required seasons."))
+    if assessment.crack and assessment.crack.growing:
+        yield picture(crack_figure(assessment), tr("Crack length against hours of work."))
+    if assessment.scatter and gauge is results.worst:
+        yield picture(
+            failure_chance_figure(assessment), tr("The chance of failure by the end of each season.")
+        )
+
+
+def other_channels(results: Results) -> Iterator[Block]:
+    for order, channel in enumerate(each for each in results.channels if not each.settings.detail):
+        settings = channel.settings
+        yield Heading(
+            _titled(tr("Channel {channel}", channel=settings.name), settings.place), new_page=order == 0
+        )
+        yield from _signal(channel)
+        yield from channel_findings(results.findings, settings.name)
+
+
+def channel_findings(findings: Sequence[Finding], name: str | None) -> Iterator[Block]:
+    own = remarks(each for each in findings if each.channel == name).items
+    if own and name:
+        yield Heading(tr("Findings"), level=2)
+    if own:
+        yield Remarks(own[:_REMARKS_SHOWN])
+    if len(own) > _REMARKS_SHOWN:
+        yield Paragraph(tr("{count} more are in findings.csv.", count=len(own) - _REMARKS_SHOWN), small=True)
+
+
+def _titled(name: str, place: str) -> str:
+    return f"{name}: {place}" if place else name
+
+
+def _set_up(gauge: GaugeResult) -> Iterator[tuple[str, str]]:
+    detail, channel = gauge.detail, gauge.channel
+    yield tr("Curve"), f"{detail.material.name}, {term(detail.material.basis)}; {term(detail.correction)}"
+    static = (
+        tr("not given")
+        if detail.static_stress_mpa is None
+        else f"{number(detail.static_stress_mpa)} {term('MPa')}"
+    )
+    yield tr("Section; static stress"), f"{detail.section or tr('not given')}; {static}"
+    if derived := channel.settings.derived:
+        yield tr("Derived from"), f"{', '.join(derived.gauges)} ({term(derived.method)})"
+    elif channel.calibration:
+        yield tr("Calibration"), calibration_rule(channel)
+    if gauge.repaired_at_hours is not None:
+        yield (
+            tr("Repaired"),
+            tr("At {hours} h. This gauge's hours count from then.", hours=number(gauge.repaired_at_hours)),
+        )
+
+
+def calibration_rule(channel: ChannelResult) -> str:
+    calibration = channel.calibration
+    assert calibration and channel.settings.calibration
+    span_s = channel.settings.calibration.zero_span_s
+    zero = (
+        tr("its mean from {start} to {end} s", start=number(span_s[0]), end=number(span_s[1]))
+        if span_s
+        else number(calibration.zero, 6)
+    )
+    rule = tr(
+        "{scale} {unit} × (reading − {zero})",
+        scale=number(calibration.scale, 6),
+        unit=term(calibration.unit),
+        zero=zero,
+    )
+    if calibration.curvature:
+        terms = "".join(
+            f" + ({number(each, 6)}) v^{power}" for power, each in enumerate(calibration.curvature, 2)
+        )
+        return f"v{terms} = {rule}"
+    return rule
+
+
+def _lives(gauge: GaugeResult, assessment: Assessment) -> Iterator[tuple[str, str]]:
+    crack, inspection, scatter = assessment.crack, assessment.inspection, assessment.scatter
+    yield (
+        tr("Life, from counted cycles"),
+        tr(
+            "{life}; seasons: {seasons}",
+            life=in_hours(assessment.life_hours),
+            seasons=seasons(assessment.life_seasons),
+        ),
+    )
+    if crack and crack.known:
+        found = tr(
+            "{size} mm at {hours} h; now {now} mm",
+            size=number(crack.start_mm),
+            hours=number(assessment.service.found_hours),
+            now=number(crack.current_mm),
+        )
+        yield tr("Known crack"), found
+    elif not assessment.curve.covers_growth:
+        growth = UNKNOWN if assessment.growth_hours is None else in_hours(assessment.growth_hours)
+        yield tr("To a 1 mm crack; its growth"), f"{in_hours(assessment.initiation_hours)}; {growth}"
+    if scatter:
+        life = scatter.life_hours
+        yield (
+            tr("Life at 10, 50 and 90 %"),
+            tr("{hours} h", hours="; ".join(map(hours, (life.p10, life.p50, life.p90)))),
+        )
+        yield (
+            tr("Scatter"),
+            "; ".join(
+                f"{term(each.name)}: {term(each.basis)}{_spread(each.sd, each.unit)}"
+                for each in scatter.sources
+            ),
+        )
+    if crack:
+        yield (
+            tr("Critical crack"),
+            f"{tr('{size} mm', size=number(crack.critical_mm))}, {term(crack.critical_stage)}; "
+            f"{term(crack.ends_by)}",
+        )
+    if inspection:
+        yield (
+            tr("Inspection interval"),
+            tr(
+                "{life}, to find a {size} mm crack",
+                life=in_hours(inspection.interval_hours),
+                size=number(inspection.detectable_mm),
+            ),
+        )
+
+
+def _spread(sd: float | None, unit: str) -> str:
+    if sd is None:
+        return ""
+    return f" ({percent(sd)} %)" if unit == "relative" else f" ({number(sd, 2)} lg)"
+
+
+def _cross_checks(assessment: Assessment) -> Iterator[Block]:
+    yield Heading(tr("The same loads in each medium"), level=2)
+    header = (
+        tr("Medium"),
+        tr("By the S-N curve, h"),
+        tr("Crack growth, h"),
+        tr("Life, seasons"),
+        tr("Remaining, h"),
+        tr("Curve"),
+    )
+    rows = [
+        (
+            term(each.medium),
+            hours(each.initiation_hours),
+            hours(each.growth_hours),
+            seasons(each.life_seasons),
+            hours(each.remaining_hours),
+            tr("estimated") if each.estimated else tr("tested"),
+        )
+        for each in assessment.media
+    ]
+    yield Table(header, rows, "tnnnnt")
+    others = []
+    if constant := assessment.constant_amplitude:
+        method = tr(
+            "Constant amplitude: every swing reaches the peak of {peak} MPa, at {frequency} Hz and R = "
+            "{ratio}",
+            peak=number(constant.peak_mpa),
+            frequency=number(constant.frequency_hz),
+            ratio=number(constant.ratio, 2),
+        )
+        others.append((method, hours(constant.life_hours)))
+    if spectral := assessment.spectral:
+        others += [
+            (tr("Counted cycles, S-N curve alone"), hours(spectral.rainflow_hours)),
+            (tr("Spectrum: narrow band"), hours(spectral.narrow_band_hours)),
+            (tr("Spectrum: Dirlik"), hours(spectral.dirlik_hours)),
+            (tr("Spectrum: Tovo-Benasciutti"), hours(spectral.tovo_benasciutti_hours)),
+        ]
+    if others:
+        yield Heading(tr("Cross-checks, not used in the verdict"), level=2)
+        yield Table((tr("Method"), tr("Life, h")), others, "tn")
+
+
+def _signal(channel: ChannelResult) -> Iterator[Block]:
+    unit = term(channel.unit) if channel.unit else tr("no unit")
+    header = (
+        tr("Run"),
+        tr("Min, {unit}", unit=unit),
+        tr("Max, {unit}", unit=unit),
+        tr("Mean, {unit}", unit=unit),
+        tr("RMS about the mean, {unit}", unit=unit),
+        tr("Main frequency, Hz"),
+    )
+    rows = [
+        (each.run, *map(number, (each.min, each.max, each.mean, each.rms, each.dominant_frequency_hz)))
+        for each in channel.levels
+    ]
+    yield Table(header, rows, "tnnnnn")
+    name = channel.settings.name
+    yield picture(
+        runs_figure(channel.traces, f"{term(channel.settings.kind)} ({unit})"),
+        tr("History of {channel}, thinned with every peak kept.", channel=name),
+    )
+    if channel.spectrum:
+        caption = tr(
+            "Spectrum of {channel} in the run with the largest RMS, “{run}”.",
+            channel=name,
+            run=channel.spectrum_run,
+        )
+        yield picture(spectrum_figure(channel.spectrum, unit), caption)

@@ -1,0 +1,211 @@
+"""The sprayer as a whole: gauges ranked, runs compared, what eats the life, isolation and history."""
+
+from collections.abc import Iterator
+
+from boomlife.campaign.history import meter_readings
+from boomlife.language import tr
+from boomlife.pipeline.ledgers import EQUIVALENT_SLOPE
+from boomlife.pipeline.results import GaugeResult, Results, RunResult
+from boomlife.plots.damage import damage_time_figure
+from boomlife.plots.dynamics import transmissibility_figure
+from boomlife.plots.sprayer import paired_bars_figure
+from boomlife.report.document import Block, Heading, Paragraph, Table
+from boomlife.report.render import picture
+from boomlife.report.wording import UNKNOWN, clock, hours, number, percent, seasons, term
+
+_BARS_SHOWN = 12
+_EVENTS_SHOWN = 8
+
+
+def ranking(results: Results) -> Iterator[Block]:
+    if not results.gauges:
+        return
+    yield Heading(tr("Gauges, shortest life first"), new_page=True)
+    header = (
+        tr("Gauge"), tr("Place"), tr("Curve"), tr("Peak, MPa"), tr("Largest range, MPa"),
+        tr("Life, seasons"), tr("Remaining, h"), tr("Remaining at 10 %, h"), tr("Verdict"),
+    )  # fmt: skip
+    season_hours = results.campaign.settings.requirement.season_hours
+    rows = []
+    for gauge in results.gauges:
+        assessment = gauge.assessment
+        scatter = assessment and assessment.scatter
+        rows.append(
+            (
+                gauge.name,
+                gauge.channel.settings.place,
+                gauge.detail.material.name,
+                number(assessment and assessment.peak_mpa),
+                number(assessment and assessment.max_range_mpa),
+                seasons(gauge.failure_at_hours / season_hours),
+                hours(gauge.remaining_hours),
+                hours(scatter.remaining_hours.p10 if scatter else None),
+                term(gauge.verdict),
+            )
+        )
+    yield Table(header, rows, "tttnnnnnt", bold_row=0 if results.worst else None)
+    yield Paragraph(
+        tr(
+            "Peaks include the static stress. One boom in ten fails before the life at 10 %. ∞ is an "
+            "unlimited life and – an unknown one."
+        ),
+        small=True,
+    )
+
+
+def runs_compared(results: Results) -> Iterator[Block]:
+    yield Heading(tr("Runs by speed and surface"), new_page=not results.gauges)
+    runs = sorted(results.runs, key=lambda run: (run.settings.surface, run.settings.speed_kmh or 0.0))
+    header = (tr("Run"), tr("Surface"), tr("Speed, km/h"), tr("Length, s"))
+    if not (worst := results.worst):
+        yield _levels_by_run(results, runs, header)
+        return
+    damages = {each.run: each for each in worst.runs}
+    rows = []
+    for run in runs:
+        row = damages.get(run.settings.name)
+        rows.append(
+            (
+                *_run_cells(run),
+                term(row.medium) if row else UNKNOWN,
+                percent(row and row.time_share),
+                number(row and row.equivalent_range_mpa),
+                number(row and row.dynamic_factor),
+                number(row and row.damage_per_hour),
+            )
+        )
+    more = (
+        tr("Medium"),
+        tr("Season, %"),
+        tr("Equivalent range, MPa"),
+        tr("Dynamic factor"),
+        tr("Damage per hour"),
+    )
+    yield Table((*header, *more), rows, "ttnntnnnn")
+    yield Paragraph(
+        tr(
+            "At gauge {gauge}. The equivalent range does the run's damage at one cycle a second, on a "
+            "slope of {slope}. The dynamic factor is the peak over the static stress.",
+            gauge=worst.name,
+            slope=number(EQUIVALENT_SLOPE),
+        ),
+        small=True,
+    )
+
+
+def _run_cells(run: RunResult) -> tuple[str, ...]:
+    length = tr("not used") if run.duration_s is None else number(run.duration_s)
+    return run.settings.name, run.settings.surface, number(run.settings.speed_kmh), length
+
+
+def _levels_by_run(results: Results, runs: list[RunResult], header: tuple[str, ...]) -> Table:
+    channels = results.channels[:5]
+    levels = [{each.run: each.rms for each in channel.levels} for channel in channels]
+    names = [
+        tr("RMS of {channel}, {unit}", channel=each.settings.name, unit=each.unit or UNKNOWN)
+        for each in channels
+    ]
+    rows = [(*_run_cells(run), *(number(each.get(run.settings.name)) for each in levels)) for run in runs]
+    return Table((*header, *names), rows, "ttnn" + "n" * len(channels))
+
+
+def life_eaters(results: Results) -> Iterator[Block]:
+    worst = results.worst
+    if not (worst and worst.harshest and any(run.damage for run in worst.runs)):
+        return
+    yield Heading(tr("What eats the life"))
+    if len(worst.runs) > 1:
+        runs = sorted(worst.runs, key=lambda run: -run.damage_share)[:_BARS_SHOWN]
+        shares = {
+            tr("Hours"): [round(100 * run.time_share, 1) for run in runs],
+            tr("Damage"): [round(100 * run.damage_share, 1) for run in runs],
+        }
+        figure = paired_bars_figure([run.run for run in runs], shares, tr("Share of a season (%)"))
+        yield picture(figure, tr("The runs that do the most damage at gauge {gauge}.", gauge=worst.name))
+    harshest = worst.harshest
+    yield picture(
+        damage_time_figure(harshest.timeline, events=harshest.events, spans=harshest.spans),
+        tr(
+            "Damage against time at gauge {gauge} in its harshest run, “{run}”.",
+            gauge=worst.name,
+            run=harshest.run,
+        ),
+    )
+    yield from _events(worst)
+    spans = [
+        (run.run, span.name, percent(span.time_share), percent(span.share))
+        for run in worst.runs
+        for span in run.spans
+    ]
+    if spans:
+        yield Heading(tr("Marked spans"), level=2)
+        yield Table(
+            (tr("Run"), tr("Span"), tr("Of the run's time, %"), tr("Of the run's damage, %")), spans, "ttnn"
+        )
+
+
+def _events(gauge: GaugeResult) -> Iterator[Block]:
+    events = sorted(
+        ((run, event) for run in gauge.runs for event in run.events), key=lambda pair: -pair[1].damage
+    )
+    rows = [
+        (
+            run.run,
+            clock(event.time_s),
+            number(event.max_range),
+            percent(event.share),
+            percent(event.share * run.damage_share),
+        )
+        for run, event in events[:_EVENTS_SHOWN]
+    ]
+    yield Heading(tr("Worst events"), level=2)
+    header = (
+        tr("Run"),
+        tr("Time"),
+        tr("Largest range, MPa"),
+        tr("Of the run's damage, %"),
+        tr("Of a season's damage, %"),
+    )
+    yield Table(header, rows, "tnnnn")
+
+
+def isolation(results: Results) -> Iterator[Block]:
+    if not results.isolation:
+        return
+    yield Heading(tr("Suspension isolation"))
+    for pair in results.isolation:
+        yield Paragraph(
+            tr(
+                "The isolation ratio is the RMS acceleration of “{frame}” over that of “{boom}”, up to "
+                "{top} Hz. Above 1 the suspension protects the boom; below 1 it amplifies the frame's "
+                "motion.",
+                frame=pair.frame,
+                boom=pair.boom,
+                top=number(pair.transfer.frequency_hz[-1], 2),
+            )
+        )
+        rows = [(each.run, number(each.ratio), number(each.coherence, 2)) for each in pair.runs]
+        yield Table((tr("Run"), tr("Isolation ratio"), tr("Mean coherence")), rows, "tnn")
+        yield picture(transmissibility_figure(pair.transfer), tr("From frame to boom, over all runs."))
+
+
+def service_history(results: Results) -> Iterator[Block]:
+    settings = results.campaign.settings
+    if not settings.history:
+        return
+    yield Heading(tr("Service history"))
+    rows = []
+    for event, at_hours in zip(
+        settings.history, meter_readings(settings.sprayer.hours_used, settings.history), strict=True
+    ):
+        details = (
+            "" if event.hours is None else tr("{hours} h", hours=number(event.hours)),
+            "" if event.crack_mm is None else tr("{size} mm", size=number(event.crack_mm)),
+            event.curve or "",
+            event.note,
+        )
+        date = event.date.isoformat() if event.date else UNKNOWN
+        rows.append(
+            (date, term(event.event), number(at_hours), event.gauge or "", "; ".join(filter(None, details)))
+        )
+    yield Table((tr("Date"), tr("Event"), tr("Hour meter, h"), tr("Gauge"), tr("Details")), rows, "ttntt")

@@ -1,0 +1,90 @@
+"""A document as one offline HTML file, and as an A4 PDF."""
+
+import base64
+import io
+import json
+import re
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import asdict
+from importlib import resources
+from pathlib import Path
+
+import jinja2
+import matplotlib
+import typst
+from matplotlib.figure import Figure
+
+from boomlife.language import current_language, tr
+from boomlife.plots.style import shortened
+from boomlife.report.document import Banner, Block, Document, Picture
+from boomlife.version import __version__
+from daq.atomic import atomic_path
+
+_DECIMAL_LABEL = re.compile(r"(>−?\d+)\.(\d+</text>)")
+# The bundled font covers Latin, Greek, Cyrillic and the symbols below this.
+_BEYOND_BUNDLED_FONT = re.compile("[\u0590-\u1dff\u2c00-\U0010ffff]")
+
+
+def picture(figure: Figure, caption: str) -> Picture:
+    svg = io.StringIO()
+    # Text stays text, drawn by the viewer's fonts, so glyphs that matplotlib lacks do not matter.
+    with matplotlib.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(
+            svg, format="svg", dpi=130, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
+        )
+    text = svg.getvalue()
+    text = text[text.index("<svg") :]
+    return Picture(_DECIMAL_LABEL.sub(r"\1,\2", text) if current_language() == "uk" else text, caption)
+
+
+def document_of(title: str, subtitle: str, blocks: Sequence[Block], *, simulated: bool) -> Document:
+    footer = f"{shortened(title, 60)} · boomlife {__version__}"
+    if simulated:
+        label = tr("Simulated data.")
+        blocks = [Banner("note", label, tr("Runs come from a model, not from a real sprayer.")), *blocks]
+        footer += f" · {label}"
+    return Document(current_language(), title, subtitle, footer, blocks)
+
+
+def _template(name: str) -> str:
+    return (resources.files("boomlife.report") / "templates" / name).read_text(encoding="utf-8")
+
+
+def _as_data(document: Document) -> dict[str, object]:
+    blocks = [{"kind": type(block).__name__, **asdict(block)} for block in document.blocks]
+    return {**vars(document), "blocks": blocks}
+
+
+def html_text(document: Document) -> str:
+    environment = jinja2.Environment(
+        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+    )
+    environment.filters["base64"] = lambda text: base64.b64encode(text.encode()).decode()
+    return environment.from_string(_template("report.html")).render(_as_data(document))
+
+
+def pdf_bytes(document: Document) -> bytes:
+    """The document reaches Typst as data, never as source."""
+    data = json.dumps(_as_data(document), ensure_ascii=False)
+    return typst.compile(
+        _template("report.typ").encode(),
+        font_paths=[str(Path(matplotlib.get_data_path()) / "fonts" / "ttf")],
+        ignore_system_fonts=not _BEYOND_BUNDLED_FONT.search(data),
+        sys_inputs={"document": data},
+    )
+
+
+def rendered(document: Document, stem: str) -> dict[str, str | bytes]:
+    return {f"{stem}.html": html_text(document), f"{stem}.pdf": pdf_bytes(document)}
+
+
+def write_together(folder: Path, files: Mapping[str, str | bytes], inputs: Iterable[Path]) -> None:
+    """No file is replaced until all are written, so a full disk cannot leave half of each report."""
+    inputs = list(inputs)
+    with ExitStack() as stack:
+        for name, content in files.items():
+            scratch = stack.enter_context(atomic_path(folder / name, inputs=inputs))
+            scratch.write_bytes(content.encode() if isinstance(content, str) else content)

@@ -1,0 +1,108 @@
+"""Numbers and fixed terms, in the report's language."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+from boomlife.findings import Finding, alike
+from boomlife.language import catalogue, current_language, tr
+from boomlife.report.document import Remark, Remarks
+
+UNKNOWN = "–"
+_NO_BREAK_SPACE = "\u00a0"
+_LONGEST_HOURS = 1e6  # a longer life is an extrapolation that no curve supports
+_LONGEST_SEASONS = 1e3
+_PLACES_NAMED = 6
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """Rounded to significant digits, but never within its whole part."""
+    if value is None or math.isnan(value):
+        return UNKNOWN
+    if math.isinf(value):
+        return "∞"
+    if value and not 1e-3 <= abs(value) < 1e7:
+        mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+        text = f"{mantissa}e{int(exponent)}"
+    elif abs(value) >= 10**digits - 0.5:
+        text = f"{value:,.0f}".replace(",", _NO_BREAK_SPACE if abs(value) >= 1e4 else "")
+    else:
+        text = f"{value + 0.0:.{digits}g}"
+    return text.replace(".", ",") if current_language() == "uk" else text
+
+
+def percent(share: float | None) -> str:
+    if share is None or math.isnan(share):
+        return UNKNOWN
+    return f"<{_NO_BREAK_SPACE}{number(0.1)}" if 0 < share < 0.001 else number(round(100 * share, 1))
+
+
+def _life(value: float | None, longest: float) -> str:
+    """Three digits, rounded down: 6.999 seasons must not read as the required 7."""
+    if value is None or not math.isfinite(value) or value <= 0:
+        return number(value)
+    if value > longest:
+        return f">{_NO_BREAK_SPACE}{number(longest)}"
+    step = 10.0 ** (math.floor(math.log10(value)) - 2)
+    return number(math.floor(value / step + 1e-9) * step)
+
+
+def hours(value: float | None) -> str:
+    return _life(value, _LONGEST_HOURS)
+
+
+def seasons(value: float | None) -> str:
+    return _life(value, _LONGEST_SEASONS)
+
+
+def in_hours(value: float | None) -> str:
+    return tr("unlimited") if value == math.inf else tr("{hours} h", hours=hours(value))
+
+
+def clock(time_s: float) -> str:
+    if time_s < 3600:
+        return tr("{seconds} s", seconds=number(round(time_s, 1), 5))
+    minutes, seconds = divmod(int(time_s), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+
+
+def term(key: str) -> str:
+    """The reader's word for one of the libraries' keywords."""
+    return catalogue(current_language())["terms"].get(key, key)
+
+
+def listed(names: Iterable[str]) -> str:
+    names = list(dict.fromkeys(names))
+    shown = ", ".join(names[:_PLACES_NAMED])
+    return (
+        shown
+        if len(names) <= _PLACES_NAMED
+        else tr("{names} and {count} more", names=shown, count=len(names) - _PLACES_NAMED)
+    )
+
+
+def remarks(findings: Iterable[Finding], *, most: int | None = None) -> Remarks:
+    """Findings with the same message become one remark that names all their places."""
+    return Remarks([_remark(group) for group in alike(findings)[:most]])
+
+
+def finding_title(kind: str) -> str:
+    translated = catalogue(current_language()).get("findings", {}).get(kind)
+    return translated.partition(": ")[0] if translated else kind.replace("_", " ")
+
+
+def _remark(group: Sequence[Finding]) -> Remark:
+    first = group[0]
+    places = [
+        listed(each.channel for each in group if each.channel),
+        listed(each.run for each in group if each.run),
+        clock(first.start_s) if len(group) == 1 and first.start_s is not None else "",
+    ]
+    explanation = catalogue(current_language()).get("findings", {}).get(first.kind, "").partition(": ")[2]
+    return Remark(
+        severity=first.severity,
+        label=term(first.severity),
+        title=finding_title(first.kind),
+        place=" · ".join(place for place in places if place),
+        text=explanation or first.message,
+        original=first.message if explanation else "",
+    )
