@@ -9,7 +9,7 @@ from boomlife.example.runs import example_runs
 from daq.atomic import write_atomically
 from daq.formats.legacy import write_dump
 
-_TEXT_FILES = ("campaign.toml", "calibration.csv", "README.md")
+_TEXT_FILES = ("campaign.toml", "calibration.csv", "boom.toml", "README.md")
 
 
 def write_example(folder: Path) -> Path:

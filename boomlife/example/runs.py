@@ -15,10 +15,10 @@ from boomsim.suspension import Suspension
 
 RATE_HZ = 200.0
 CHANNEL_NAMES = ("G1", "G2", "G3", "G4", "G5", "frame", "boom", "roll")
-GAUGES_M = (-1.0, 1.6, -5.0, 8.8, 10.5)
+GAUGES_M = (-1.0, 1.6, -5.0, 10.4, -10.7)
 # Too stiff and too lightly damped: the wings resonate on the ridges at 12 km/h.
 STIFF_SUSPENSION = Suspension(stiffness_n_m=100_000, damping_ns_m=2500, linkage=Linkage())
-RIDGES = Waves(bump_length_m=0.78, heave_amplitude_m=0.0128, roll_amplitude_rad=0.004)
+RIDGES = Waves(bump_length_m=0.78, heave_amplitude_m=0.011, roll_amplitude_rad=0.004)
 # Each turn is the published manoeuvre, for two of its periods.
 TURN_STARTS_S = (20.0, 60.0, 100.0, 140.0)
 TURN_S = 2 * MANOEUVRE_PERIOD_S
