@@ -57,7 +57,7 @@ class Clock:
     _elapsed_s: float = 0.0
     _steps: int = 0
     _covered_s: float = 0.0
-    _squares: float = 0.0
+    _squared_deviations: float = 0.0
     _shortest_s: float = math.inf
     _longest_s: float = 0.0
     _unusable: int = 0
@@ -155,13 +155,19 @@ class Clock:
         self._judged += len(repeats)
 
     def _count_sampling(self, steps_s: Floats, *, only_rounded: bool) -> None:
-        if len(steps_s):
-            self._steps += len(steps_s)
-            self._covered_s += float(steps_s.sum())
-            # Within a rounded stretch only the mean step is real.
-            self._squares += float(len(steps_s) * steps_s.mean() ** 2 if only_rounded else np.sum(steps_s**2))
-            self._shortest_s = min(self._shortest_s, float(steps_s.min()))
-            self._longest_s = max(self._longest_s, float(steps_s.max()))
+        if not (count := len(steps_s)):
+            return
+        self._shortest_s = min(self._shortest_s, float(steps_s.min()))
+        self._longest_s = max(self._longest_s, float(steps_s.max()))
+        if self._steps:
+            # Rounded stamps leave each mean uncertain by a tick; only a larger shift is a change of rate.
+            doubt_s = self._longest_s * (1 / count + 1 / self._steps) if only_rounded else 0
+            shift_s = max(abs(float(steps_s.mean()) - self._mean_step_s()) - doubt_s, 0)
+            self._squared_deviations += shift_s**2 * count * self._steps / (count + self._steps)
+        if not only_rounded:
+            self._squared_deviations += count * float(steps_s.var())
+        self._steps += count
+        self._covered_s += float(steps_s.sum())
 
     def _place_breaks(self, steps: Steps, first_sample: int) -> None:
         advances = np.where(steps.regular | steps.gaps, steps.seconds, self._mean_step_s())
@@ -181,7 +187,7 @@ class Clock:
     def _jitter(self) -> float:
         if not self._covered_s:
             return 0.0
-        return math.sqrt(max(self._squares * self._steps / self._covered_s / self._covered_s - 1, 0))
+        return math.sqrt(self._squared_deviations * self._steps) / self._covered_s
 
     def _in_seconds(self) -> bool:
         """Whether the stamps can place events on the time axis that the rate defines."""

@@ -9,10 +9,10 @@ Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
 JITTER_LIMIT = 0.02  # standard deviation of the step, as a share of its mean
-# Binary counters of seconds down to nanoseconds, and clocks without days, hours or minutes.
+# Binary counters of seconds down to nanoseconds, and clocks without days or hours.
 _WRAP_PERIODS_S = (
     *(2.0**bits * tick_s for bits in (16, 24, 31, 32) for tick_s in (1.0, 1e-3, 1e-6, 1e-9)),
-    *(86400.0, 43200.0, 3600.0, 60.0),
+    *(86400.0, 43200.0, 3600.0),
 )
 
 
@@ -48,10 +48,10 @@ def sort_steps(seconds: Floats, repeats_before: int) -> Steps:
 
 def _unwrap(seconds: Floats, usual: float) -> Mask:
     wraps = np.zeros(len(seconds), dtype=bool)
-    back = np.flatnonzero(seconds < -20 * usual)
+    back = np.flatnonzero(seconds < -200 * usual)
     for period in _WRAP_PERIODS_S:
         implied = seconds[back] + period
-        found = back[(implied >= 0) & (implied <= 5 * usual) & ~wraps[back]]
+        found = back[(implied >= 0) & (implied <= 3 * usual) & ~wraps[back]]
         seconds[found] += period
         wraps[found] = True
     return wraps
@@ -115,7 +115,9 @@ def _only_rounded(steps: Floats) -> bool:
 def _resolution(steps: Floats) -> float:
     differences = np.diff(np.sort(steps))
     differences = differences[differences > 2e-3 * steps.mean()]
-    return float(differences.min()) if 0 < len(differences) <= 3 else 0.0
+    if not 0 < len(differences) <= 3 or steps[steps > 0].min() < 0.9 * differences.min():
+        return 0.0
+    return float(differences.min())
 
 
 def _repeated_resolution(steps: Floats) -> float:

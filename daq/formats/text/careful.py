@@ -17,11 +17,10 @@ from daq.formats.text.cells import (
     trimmed,
 )
 from daq.formats.text.header import opens_table
+from daq.formats.text.last_line import judge_last_line
 from daq.formats.text.layout import Layout, Rows
 from daq.formats.text.remarks import Oddity, Remarks
 from daq.formats.text.values import Row, RowReader
-
-_SHAPE = str.maketrans("123456789-", "000000000+")
 
 
 @dataclass
@@ -83,12 +82,8 @@ class CarefulParser:
     def _take(self, offset: int, line: str) -> None:
         cells = split_cells(line, self.layout.separator)
         interlude = self._interlude
-        if (
-            self.layout.header
-            and cells[:1] == self.layout.header[0][:1]
-            and trimmed(cells) == self.layout.header[0]
-        ):
-            self._meet_header(offset, line)
+        if self._is_header(cells):
+            self._meet_header(offset, line, cells)
         elif not any(cells):
             interlude.recent.append((offset, ""))
         elif self.in_other_table:
@@ -103,20 +98,33 @@ class CarefulParser:
             else:
                 self._add_other_line(offset, line, cells)
 
-    def _is_numeric(self, cells: list[str]) -> bool:
-        return "number" in map(kind_of, cells) and not is_comment(cells) and self._interlude.header_at is None
+    def _is_header(self, cells: list[str]) -> bool:
+        """The table's own names, or others that start alike."""
+        names = self.layout.header[0] if self.layout.header else None
+        if not names or cells[:1] != names[:1]:
+            return False
+        is_alike = (
+            bool(names[0]) and len(trimmed(cells)) > 1 and set(map(kind_of, cells)) <= {"text", "empty"}
+        )
+        return is_alike or trimmed(cells) == names
 
-    def _meet_header(self, offset: int, line: str) -> None:
+    def _is_numeric(self, cells: list[str]) -> bool:
+        if self._interlude.header_at is not None and kind_of(first_filled(cells)) == "text":
+            return False  # more of that header
+        return "number" in map(kind_of, cells) and not is_comment(cells)
+
+    def _meet_header(self, offset: int, line: str, cells: list[str]) -> None:
         interlude = self._interlude
-        if self.in_other_table and not self.layout.joins_repeats:
+        renamed = trimmed(cells) != self.layout.header[0]
+        if self.in_other_table and (renamed or not self.layout.joins_repeats):
             self.remarks.add("table", offset, line)
             return
         self.in_other_table = False
         interlude.titled = bool(interlude.recent)
         interlude.header_at = offset
         above = [trimmed(split_cells(each, self.layout.separator)) for _, each in interlude.recent]
-        latest = {cells[0]: cells for cells in above if cells}
-        interlude.changed = any(
+        latest = {row[0]: row for row in above if row}
+        interlude.changed = renamed or any(
             latest.get(setting[0], setting) != setting for setting in self.layout.settings
         )
         interlude.recent.append((offset, line))
@@ -142,12 +150,14 @@ class CarefulParser:
 
     def _opens_other_table(self, cells: list[str]) -> bool:
         interlude, layout = self._interlude, self.layout
-        if layout.only_table or not self.rows_read or not interlude.counts.keys() - {"damaged"}:
+        if not self.rows_read or not interlude.counts.keys() - {"damaged"}:
             return False
         if interlude.header_at is not None:
             if not (interlude.changed or (interlude.titled and not layout.joins_repeats)):
                 return False
             start = next(each for each in interlude.recent if each[1])
+        elif layout.only_table:
+            return False
         else:
             lines = [line for _, line in interlude.recent]
             index = opens_table(lines[-12:], cells, layout.separator, after_header=bool(layout.header))
@@ -196,37 +206,13 @@ class CarefulParser:
             self.remarks.add(oddity, *min(interlude.first.values()), count=sum(interlude.counts.values()))
 
     def _is_cut(self, offset: int, line: str) -> bool:
-        """Whether the last line, which has no line end, stops short of the form of the rows above it."""
-        cells = split_cells(line, self.layout.separator)
         above = [row for row in self._cells[-200:] if row]
-        if (
-            not self.at_rest
-            or len(above) < 5
-            or not re.match(r"[-+.,\"]*(\d|$)", first_filled(cells))
-            or not any(cells)
-        ):
-            return False
-        last = len(cells) - 1
-        cut = len(cells) < min(map(len, above)) and not (
-            self._keep_cells
-            or self.layout.columns[min(last + 1, len(self.layout.columns) - 1)].kind != "number"
-        )
-        if (
-            not cut
-            and last in self.layout.indices("number")
-            and kind_of(cells[last]) != "missing"
-            and cells[last]
-        ):
-            column = [row[last] for row in above if len(row) > last and kind_of(row[last]) == "number"]
-            endings = {_ending(cell) for cell in column}
-            ending = endings.pop() if len(endings) == 1 else None
-            cut = bool(ending and len(_ending(cells[last])) < len(ending) and not self._keep_cells)
-            if not cut and column and len(cells[last]) < min(map(len, column)):
-                self.remarks.add("maybe_cut", offset, line)
-        cut = cut or (line.count('"') % 2 == 1 and last in self.layout.indices("number"))
-        if cut:
-            self.remarks.add("cut", offset, line)
-        return cut
+        verdict = judge_last_line(line, above, self.layout) if self.at_rest else None
+        if verdict and self._keep_cells:
+            verdict = "maybe_cut"  # tables are typed by hand, and not always alike
+        if verdict:
+            self.remarks.add(verdict, offset, line)
+        return verdict == "cut"
 
     def _collected(self) -> Rows:
         values, cells, self._values, self._cells = self._values, self._cells, [], []
@@ -244,8 +230,3 @@ class CarefulParser:
             for index in self.layout.indices("stamp")
         }
         return Rows(len(values), numbers, stamps, blanks, cells if self._keep_cells else [])
-
-
-def _ending(cell: str) -> str:
-    """The shape from the decimal mark on, which is the same throughout a column of fixed format."""
-    return cell.lstrip("+-0123456789").translate(_SHAPE)

@@ -162,7 +162,10 @@ def _take_units_from_cells(
 ) -> None:
     """From beside each number, as in "12.5 kg", or from a next column that holds nothing else."""
     for index, examples in numerals.items():
-        beside = Counter(each.unit for _, each in examples if each.unit)
+        has_units = any(each.unit for _, each in examples)
+        beside = Counter(
+            each.unit for each in map(read_numeral, cells[index] * has_units) if each and each.unit
+        )
         following = (
             set(cells[index + 1]) if index + 1 < len(columns) and not columns[index + 1].name else set()
         )

@@ -20,6 +20,7 @@ _HIGH_BYTES_OF_12_BITS = bytes([*range(0x10), *range(0xF0, 0x100)])
 _NOT_ASCII = bytes(range(128, 256))
 _COMMON_CYRILLIC = frozenset("оаеиінтсрвлкмдпуячз")
 _CENTRAL_EUROPEAN_IN_A_WORD = re.compile(rb"[a-z][\xb3\xb9\x9c\x9f\xbf][a-z]|[a-z][\x9c\xb9]|[\x9d\x8d\x8f]")
+_CYRILLIC_UNIT_LETTERS = "[сВНмг]".encode("cp1251")
 STRAY_BYTES = "daq-stray-bytes"
 
 
@@ -43,7 +44,7 @@ def is_text(head: bytes) -> bool:
     if not head:
         return True
     body = re.sub(rb"\x00{8,}|\xff{8,}", b"", head)
-    if not body or _is_12_bit_words(body):
+    if not body or _is_12_bit_words(body[-min(len(body) // 2, 2048) :]):
         return False
     if len(body) - len(body.translate(None, _CONTROLS)) > len(body) // 50 or body.count(0) > len(body) / 8:
         return False
@@ -55,7 +56,8 @@ def _is_12_bit_words(data: bytes) -> bool:
     """Words near 2400 or 2600 have a tab or a line feed as their high byte, and no control character."""
     halves = data[0::2], data[1::2]
     return len(data) >= 16 and any(
-        not high.translate(None, _HIGH_BYTES_OF_12_BITS) and low.translate(None, b"0123456789\r\n\t")
+        not high.translate(None, _HIGH_BYTES_OF_12_BITS)
+        and len(low.translate(None, b"0123456789\r\n\t")) > len(low) / 4
         for high, low in (halves, halves[::-1])
     )
 
@@ -69,7 +71,8 @@ def _wide_encoding(head: bytes) -> str | None:
         text = head[:8192].decode(name, "ignore").rstrip("\0")
         plain = len(re.findall(r"[ -~\t\r\n]", text))
         noise = len(re.findall(r"[\x00-\x08\x0b\x0e-\x19\x1c-\x1f]", text))
-        if marked and plain >= 0.2 * len(text) and noise <= len(text) // 50:
+        in_lines = len(text) < 1000 or bool(re.search(r"[\t\r\n]|\d[,;]", text))
+        if marked and in_lines and plain >= 0.2 * len(text) and noise <= len(text) // 50:
             return name
         if plain >= 0.7 * len(text) and not noise and re.search(r"\d[^\r\n]*[\r\n]", text):
             return name
@@ -102,7 +105,7 @@ def detect_encoding(path: Path, head: bytes, given: str | None) -> tuple[str, li
 
 def _code_page(head: bytes) -> str:
     """Cyrillic words consist of high bytes alone, while accents stand among ASCII letters."""
-    words = re.findall(rb"[A-Za-z\x80-\xff]{2,}", head)
+    words = re.findall(rb"[A-Za-z\x80-\xff]{2,}|" + _CYRILLIC_UNIT_LETTERS, head)
     foreign = b"".join(word for word in words if not word.translate(None, _NOT_ASCII))
     accented = b"".join(word for word in words if word.translate(None, _NOT_ASCII))
     if len(foreign) <= len(accented) - len(accented.translate(None, _NOT_ASCII)):

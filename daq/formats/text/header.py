@@ -87,16 +87,10 @@ def find_header(
     above = [(index, cells) for index, cells in block if not units or index < units[0]]
     if not above:
         return None
-    # The row that names time is the row of names, whatever descriptions stand between it and the data.
-    timed = [row for row in above if is_time_name(split_unit(first_filled(row[1]))[0]) and row in worded]
-    index, titles = (timed or [row for row in above if row in worded and not units] or above)[0]
-    if timed and not units and index != above[0][0] and not _adjacent(above, index):
-        index, titles = above[0]
+    # Descriptions may stand between the names and the units; the names are the row that starts with time.
+    timed = [row for row in above if units and row in worded and is_time_name(split_unit(row[1][0])[0])]
+    index, titles = (timed[::-1] or [row for row in above if row in worded and not units] or above)[0]
     return Header(titles, units[1] if units else None, index, units[0] if units else index)
-
-
-def _adjacent(block: list[tuple[int, list[str]]], index: int) -> bool:
-    return block[0][0] - index <= 2
 
 
 def _header_block(

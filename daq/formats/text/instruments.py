@@ -80,6 +80,7 @@ def _lvm(path: Path, top: bytes, head: bytes, offset: int, options: ReadOptions)
         columns=(*columns, *layout.columns[len(titles) :]),
         settings=tuple(trimmed(keys[key]) for key in ("Delta_X", "Y_Unit_Label") if key in keys),
         format="LabVIEW LVM",
+        only_table=True,
         short_rows=True,
         blanks_absent=True,
         findings=(*layout.findings, *([] if has_x else _rounded_step(first_filled(setting("Delta_X"))))),

@@ -32,7 +32,7 @@ class Layout:
     short_rows: bool = False  # rows may leave out empty cells at their end
     blanks_absent: bool = False  # an empty cell is no sample at all, rather than an invalid one
     joins_repeats: bool = True  # whether the same header under a new title continues the table
-    only_table: bool = False  # no text between rows can be a header
+    only_table: bool = False  # no line is a header unless it starts like the table's own
     missing_words: tuple[str, ...] = ()
     invalid_value: float | None = None
     findings: tuple[Finding, ...] = ()

@@ -62,7 +62,9 @@ class TextRecording(Recording):
 
     def _new_clock(self, index: int) -> Clock:
         base = self._bases[index]
-        return Clock(self._stated_rates_hz[index], self.forced_rate_hz, base.trust if base else "certain")
+        return Clock(
+            self._stated_channels[index].rate_hz, self.forced_rate_hz, base.trust if base else "certain"
+        )
 
     def _read_blocks(self, indices: Sequence[int]) -> Iterator[Block]:
         body, state = Body(self._source, self._layout), _Pass(self._layout, self._options)

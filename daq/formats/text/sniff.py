@@ -60,10 +60,19 @@ class Reading:
     def score(self) -> float:
         """How cleanly this separator turns the lines into tables of numbers."""
         total = 0.0
-        for table in self.tables:
+        for table in real_tables(self):
             cleanness = sum(self._cleanness(row) for row in table.rows)
             total += cleanness * (1.2 if table.header and self.separator != ONE_COLUMN else 1)
         return total
+
+    def is_prose(self, table: Found) -> bool:
+        """A few lines with words and numbers, as any text has."""
+        kinds = self._kinds[table.rows[0]]
+        if "text" not in kinds:
+            return len(table.rows) == 1 and not table.header and len(self.lines) > 5
+        if self.separator == SPACES:
+            return len(table.rows) < (4 if table.header else 10)
+        return not table.header and len(table.rows) < (10 if table.named_rows else 2)
 
     def _cleanness(self, row: int) -> float:
         filled = [(cell, kind) for cell, kind in zip(self.cells[row], self._kinds[row], strict=True) if cell]
@@ -224,22 +233,14 @@ def _spaced(table: Found) -> bool:
 
 def real_tables(reading: Reading) -> list[Found]:
     """Without the stray lines of a preamble or footer that happen to hold numbers."""
-    tables = reading.tables
-    largest = max(
-        tables,
-        key=lambda table: (table.header is not None or not table.named_rows, len(table.rows)),
-        default=None,
-    )
-    if largest is None or (
-        largest.named_rows and not largest.header and reading.separator == SPACES and len(largest.rows) < 5
-    ):
+    tables = [table for table in reading.tables if not reading.is_prose(table)]
+    if not tables:
         return []
+    largest = max(tables, key=lambda table: (bool(table.header) or not table.named_rows, len(table.rows)))
     return [
         table
         for table in tables
-        if table is largest
-        or (table.header and (reading.separator != SPACES or not table.named_rows))
-        or (not table.named_rows and len(table.rows) >= 3)
+        if table is largest or table.header or (not table.named_rows and len(table.rows) >= 3)
     ]
 
 

@@ -11,7 +11,8 @@ from daq.formats.text.remarks import Oddity
 
 _SUMMARY = re.compile(
     r"(?:grand )?(?:totals?|sum|summe|mean|average|avg|median|min|max|minimum|maximum|std|stdev|sd|rms|count"
-    r"|mittelwert|середнє|среднее|всього|разом|сума|итого|всего|сумма|мін|мин|макс)\b[ .:]*(?:value|dev)?\W*",
+    r"|mittelwert|середнє|среднее|всього|разом|сума|итого|всего|сумма|мін|мин|макс)\b"
+    r"[ .:]*(?:value|dev)?\W*|-{4,}",
     re.IGNORECASE,
 )
 
