@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from boomlife.language import tr
-from boomlife.plots.style import BLUE, GREY, INK, PALE, RED, literal, new_figure
+from boomlife.plots.style import BLUE, GREY, INK, PALE, RED, literal, new_figure, shortened
 from processing.loads import DamageTimeline, Event, Span
 
 _POINTS = 600
@@ -18,17 +18,23 @@ _DRAWN_SPANS = 60
 _LETTERS_ACROSS = 110
 
 
-def _mark_spans(axes: Axes, spans: Sequence[Span], duration_s: float) -> None:
-    inside = sorted((span for span in spans if span.start_s < duration_s), key=lambda span: span.start_s)
+def _mark_spans(axes: Axes, spans: Sequence[Span], timeline: DamageTimeline) -> None:
+    inside = sorted((max(s.start_s, timeline.start_s), min(s.end_s, timeline.end_s), s.name) for s in spans)
+    inside = [each for each in inside if each[0] < each[1]]
     if len(inside) > _DRAWN_SPANS:
         return
-    for number, span in enumerate(inside):
-        end_s = min(span.end_s, duration_s)
-        axes.axvspan(span.start_s, end_s, facecolor=PALE, alpha=0.25 if number % 2 else 0.6, zorder=0)
-        room = int(_LETTERS_ACROSS * (end_s - span.start_s) / duration_s)
+    for number, (start_s, end_s, name) in enumerate(inside):
+        axes.axvspan(start_s, end_s, facecolor=PALE, alpha=0.25 if number % 2 else 0.6, zorder=0)
+        room = int(_LETTERS_ACROSS * (end_s - start_s) / timeline.duration_s)
         if room >= 3:
-            name = span.name if len(span.name) <= room else span.name[: room - 1] + "…"
-            axes.text((span.start_s + end_s) / 2, 108, literal(name), ha="center", va="center", fontsize=7)
+            axes.text(
+                (start_s + end_s) / 2,
+                108,
+                literal(shortened(name, room)),
+                ha="center",
+                va="center",
+                fontsize=7,
+            )
 
 
 def damage_time_figure(
@@ -36,8 +42,8 @@ def damage_time_figure(
 ) -> Figure:
     """Damage done so far, above the damage in each slice of time. The worst events are numbered."""
     figure, (total, slices) = new_figure(2, height_inches=3.8, sharex=True, height_ratios=(2, 1))
-    times_s = np.linspace(0, timeline.duration_s, _POINTS)
-    _mark_spans(total, spans, timeline.duration_s)
+    times_s = np.linspace(timeline.start_s, timeline.end_s, _POINTS)
+    _mark_spans(total, spans, timeline)
     total.plot(times_s, 100 * timeline.cumulative(times_s), color=BLUE, label=tr("This record"))
     if timeline.total_damage:
         even = (0, 100 * timeline.located_share)
@@ -45,21 +51,27 @@ def damage_time_figure(
         total.legend(loc="lower right")
     else:
         total.text(0.5, 0.5, tr("No cycle does damage"), ha="center", transform=total.transAxes)
-    total.set(ylabel=tr("Damage so far (%)"), xlim=(0, timeline.duration_s), ylim=(0, 115 if spans else 103))
+    total.set(
+        ylabel=tr("Damage so far (%)"),
+        xlim=(timeline.start_s, timeline.end_s),
+        ylim=(0, 115 if spans else 103),
+    )
 
-    edges_s = np.asarray(MaxNLocator(_BARS, steps=[1, 2, 5, 10]).tick_values(0, timeline.duration_s))
+    edges_s = np.asarray(
+        MaxNLocator(_BARS, steps=[1, 2, 5, 10]).tick_values(timeline.start_s, timeline.end_s)
+    )
     damage, _ = np.histogram(timeline.time_s, edges_s, weights=timeline.damage)
     percent = 100 * damage / (timeline.total_damage or 1.0)
     slices.stairs(percent, edges_s, fill=True, color=BLUE)
     numbers_by_bar: dict[int, list[str]] = {}
     for number, event in enumerate(events[:_NUMBERED_EVENTS], 1):
-        bar = min(int(event.time_s / edges_s[1]), len(percent) - 1)
+        bar = min(int(np.searchsorted(edges_s, event.time_s, side="right")) - 1, len(percent) - 1)
         bar = next((marked for marked in numbers_by_bar if abs(marked - bar) <= 2), bar)
         numbers_by_bar.setdefault(bar, []).append(str(number))
     for bar, numbers in numbers_by_bar.items():
         top = (edges_s[bar : bar + 2].mean(), percent[bar])
         slices.plot(*top, marker="v", markersize=4, color=RED)
         slices.annotate(", ".join(numbers), top, (0, 4), textcoords="offset points", ha="center", color=INK)
-    ylabel = tr("In each {seconds} s (%)", seconds=f"{edges_s[1]:g}")
+    ylabel = tr("In each {seconds} s (%)", seconds=f"{edges_s[1] - edges_s[0]:g}")
     slices.set(xlabel=tr("Time (s)"), ylabel=ylabel, ylim=(0, 1.3 * percent.max() or 1.0))
     return figure

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullLocator
 
 from boomlife.language import tr
-from boomlife.plots.style import BLUE, GREY, INK, RED, literal, new_figure
+from boomlife.plots.style import BLUE, GREY, INK, RED, literal, new_figure, shortened
 from daq.recording import Channel
 from processing.dynamics import ModalAnalysis, Spectrogram, Transfer
 from processing.dynamics.transfer import TRUSTED_COHERENCE
@@ -16,9 +16,9 @@ _DRAWN_LINES = 400
 _DRAWN_RANGE = 1e6
 
 
-def _plain_log_ticks(axis: Axis) -> None:
+def plain_log_ticks(axis: Axis) -> None:
     low, high = axis.get_view_interval()
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 500 * low else (1,)))
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 200 * low else (1,)))
     axis.set_major_formatter(FormatStrFormatter("%g"))
     axis.set_minor_locator(NullLocator())
 
@@ -48,14 +48,14 @@ def transmissibility_figure(transfer: Transfer, *, with_phase: bool = False) -> 
     coherence.plot(frequency_hz, transfer.coherence[1:], color=BLUE)
     coherence.set(xlabel=tr("Frequency (Hz)"), ylabel=tr("Coherence"), ylim=(0, 1.05))
     coherence.set_xlim(0.95 * frequency_hz[0], frequency_hz[-1])
-    _plain_log_ticks(coherence.xaxis)
-    _plain_log_ticks(gain.yaxis)
+    plain_log_ticks(coherence.xaxis)
+    plain_log_ticks(gain.yaxis)
     return figure
 
 
-def _density_unit(channel: Channel) -> str:
+def density_label(channel: Channel) -> str:
     unit = channel.unit or "unit"
-    return literal(f"{unit}²/Hz" if unit.isalpha() else f"({unit})²/Hz")
+    return literal(f"Density ({unit}²/Hz)" if unit.isalpha() else f"Density (({unit})²/Hz)")
 
 
 def spectrogram_figure(spectrogram: Spectrogram, channel: Channel) -> Figure:
@@ -74,9 +74,12 @@ def spectrogram_figure(spectrogram: Spectrogram, channel: Channel) -> Figure:
         cmap="magma_r",
         rasterized=True,
     )
-    figure.colorbar(mesh, label=f"Density ({_density_unit(channel)})")
+    figure.colorbar(mesh, label=density_label(channel))
     axes.set(
-        title=literal(channel.name), xlabel="Time (s)", ylabel="Frequency (Hz)", ylim=(0, frequency_hz[-1])
+        title=literal(shortened(channel.name, 50)),
+        xlabel="Time (s)",
+        ylabel="Frequency (Hz)",
+        ylim=(0, frequency_hz[-1]),
     )
     axes.grid(False)
     return figure
@@ -96,8 +99,8 @@ def modes_figure(analysis: ModalAnalysis, channel: Channel) -> Figure:
         axes.annotate(label, top, (0, 6), textcoords="offset points", ha="center", rotation=90, fontsize=8)
     highest = analysis.density.max()
     lowest = max(analysis.density.min() / 2, highest * 1e-9)
-    axes.set(xlabel="Frequency (Hz)", ylabel=f"Density ({_density_unit(channel)})")
+    axes.set(xlabel="Frequency (Hz)", ylabel=density_label(channel))
     axes.set_ylim(lowest, highest * (highest / lowest) ** 0.65)
-    axes.set_title(literal(f"{channel.name}: natural frequencies, and damping as a share of critical"))
-    _plain_log_ticks(axes.xaxis)
+    axes.set_title(literal(f"{shortened(channel.name, 40)}: natural frequency and damping ratio"))
+    plain_log_ticks(axes.xaxis)
     return figure

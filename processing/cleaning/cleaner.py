@@ -1,7 +1,8 @@
 """The cleaning settings, and the chain of stages that carries them out."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -80,6 +81,25 @@ class Cleaning:
     @property
     def _needs_rate(self) -> bool:
         return bool(self.windows_s) or any(getattr(self, name) for name in _TIMED)
+
+    def reviewed(self, findings: Iterable[Finding]) -> tuple[Finding, ...]:
+        """Findings about the raw signal, as notes where this cleaning deals with them or cuts them out."""
+        cures = {
+            "spikes": self.despike,
+            "drift": self.drift_s or self.highpass_hz,
+            "mains_hum": self.notch_hz,
+        }
+        return tuple(
+            replace(each, severity="note", message=f"Before cleaning: {each.message}")
+            if cures.get(each.kind) or self._cuts_out(each)
+            else each
+            for each in findings
+        )
+
+    def _cuts_out(self, finding: Finding) -> bool:
+        if not self.windows_s or finding.start_s is None or finding.end_s is None:
+            return False
+        return all(finding.end_s < start_s or end_s <= finding.start_s for start_s, end_s in self.windows_s)
 
     def stream(self, rate_hz: float | None) -> "Cleaner":
         """A cleaner for one channel. Only despiking can do without the rate."""

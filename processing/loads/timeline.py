@@ -79,6 +79,11 @@ class DamageTimeline:
     range: NDArray[np.float64]
     total_damage: float
     duration_s: float
+    start_s: float = 0.0
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + self.duration_s
 
     def _share(self, damage: float) -> float:
         return damage / self.total_damage if self.total_damage else 0.0
@@ -147,9 +152,7 @@ class DamageTimeline:
             starts[1:] = np.maximum(starts[1:], ends[:-1])
             before, after = (running[np.searchsorted(self.time_s, each)] for each in (starts, ends))
             damage = float((after - before).sum())
-            duration_s = float(
-                (np.minimum(ends, self.duration_s) - np.minimum(starts, self.duration_s)).sum()
-            )
+            duration_s = float((np.diff(np.clip([starts, ends], self.start_s, self.end_s), axis=0)).sum())
             shares.append(
                 SpanShare(name, duration_s, duration_s / self.duration_s, damage, self._share(damage))
             )
@@ -178,6 +181,7 @@ def locate_damage(
     seconds: Callable[[NDArray[np.int64]], NDArray[np.float64]],
     *,
     duration_s: float,
+    start_s: float = 0.0,
     total_damage: float | None = None,
 ) -> DamageTimeline:
     """Place the damage of each row of `cycles` in time; `seconds` turns sample indices into times.
@@ -196,4 +200,4 @@ def locate_damage(
     order = np.argsort(times_s, kind="stable")
     total = max(float(halves.sum()), total_damage or 0.0)
     ranges = np.tile(cycles.range, 2)[harmful]
-    return DamageTimeline(times_s[order], halves[harmful][order], ranges[order], total, duration_s)
+    return DamageTimeline(times_s[order], halves[harmful][order], ranges[order], total, duration_s, start_s)

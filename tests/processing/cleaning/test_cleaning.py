@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import signal
 
 from processing.cleaning import Cleaning
-from processing.findings import ProcessingError
+from processing.findings import Finding, ProcessingError
 
 RATE_HZ = 500.0
 TIME_S = np.arange(200_000) / RATE_HZ  # several chunks
@@ -164,6 +164,17 @@ def test_windows_keep_their_place_in_time():
     cleaned = Cleaning(windows_s=((0.11, 0.13), (0.07, 0.09))).apply(np.arange(20), 100.0)
     np.testing.assert_array_equal(cleaned.values, [7, 8, np.nan, np.nan, 11, 12])
     assert cleaned.start_s == 0.07
+
+
+def test_findings_that_the_cleaning_deals_with_become_notes():
+    findings = [
+        Finding("clipping", "", "critical", start_s=1, end_s=4),
+        Finding("clipping", "", "critical", start_s=1, end_s=6),
+        Finding("spikes", ""),
+        Finding("drift", ""),
+    ]
+    reviewed = Cleaning(windows_s=((5, 60),), despike=True).reviewed(findings)
+    assert [finding.severity for finding in reviewed] == ["note", "critical", "note", "warning"]
 
 
 def test_the_defaults_do_nothing():

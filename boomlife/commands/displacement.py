@@ -1,0 +1,74 @@
+"""Integrate an accelerometer to displacement, without drift."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from boomlife.commands.cleaned_recording import CleanedRecording
+from boomlife.commands.cleaning_options import cleans
+from boomlife.commands.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
+from boomlife.errors import InputError
+from boomlife.terminal import finish, show_table
+from calibration.units import ms2_per
+from processing.cleaning import Cleaning
+from processing.dynamics import DisplacementIntegrator
+from processing.dynamics.integration import DEFAULT_CUTOFF_HZ
+
+_MM_PER_M = 1000.0
+
+
+@reads_files
+@cleans
+def command(
+    file: FileArgument,
+    unit: Annotated[str | None, typer.Option("--unit", help="The channel's unit: m/s2, g, mg ...")] = None,
+    cutoff_hz: Annotated[
+        float, typer.Option("--cutoff", metavar="HZ", help="At most half the slowest motion that matters.")
+    ] = DEFAULT_CUTOFF_HZ,
+    out: Annotated[Path | None, typer.Option("--out", help="Write it in mm: .parquet or .csv.")] = None,
+    plot: PlotOption = None,
+    as_json: JsonOption = False,
+    *,
+    reading: Reading,
+    cleaning: Cleaning,
+) -> None:
+    """The displacement of an accelerometer about its mean position, such as the swing of the boom's tip."""
+    source = reading.open(file)
+    index = source.index_of(reading.channel)
+    sensor = source.channels[index]
+    if not (size := ms2_per(unit or sensor.unit)):
+        cause = f"the unit of {sensor.name!r} is {unit or sensor.unit or 'unknown'}, which is no acceleration"
+        raise InputError(file, cause, "Give --unit m/s2 or --unit g, and for raw counts also --scale")
+    in_mm = replace(sensor, scale=sensor.scale * size * _MM_PER_M)
+    source.channels = (*source.channels[:index], in_mm, *source.channels[index + 1 :])
+    moved = CleanedRecording(
+        source,
+        [index],
+        cleaning,
+        last_stage=lambda rate_hz: DisplacementIntegrator(rate_hz, cutoff_hz=cutoff_hz),
+    )
+    moved.channels = (replace(moved.channels[0], name=f"{sensor.name} displacement", unit="mm"),)
+    moved.run(out)
+    statistics = moved.lanes[0].statistics.result()
+    if plot:
+        from boomlife.plots.signals import Trace, displacement_figure
+        from boomlife.plots.style import save_figure
+
+        trace = Trace(moved.channels[0], moved.lanes[0].after.result(), moved.starts_s[0])
+        save_figure(displacement_figure(trace), plot, inputs=[file])
+    sizes = {
+        "min_mm": statistics.min,
+        "max_mm": statistics.max,
+        "range_mm": statistics.max - statistics.min,
+        "rms_mm": statistics.std,
+    }
+
+    def show() -> None:
+        header = ("Lowest (mm)", "Highest (mm)", "Range (mm)", "RMS (mm)")
+        show_table(header, [list(sizes.values())], moved.channels[0].name)
+
+    finish(
+        {"channel": sensor.name, "cutoff_hz": cutoff_hz, **sizes, "out": out}, moved.findings, as_json, show
+    )

@@ -1,0 +1,90 @@
+"""Signals against time: before and after cleaning, displacement, and a rig test edit."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from boomlife.plots.dynamics import density_label, plain_log_ticks
+from boomlife.plots.style import AMBER, BLUE, GREY, literal, new_figure, shortened
+from daq.recording import Channel
+from processing.envelope import Envelope
+from processing.welch import Spectrum
+
+MAX_ROWS = 8
+_BEFORE = "#b4bdc7"
+
+
+@dataclass(frozen=True)
+class Trace:
+    channel: Channel
+    envelope: Envelope
+    start_s: float = 0.0
+
+
+def _draw(axes: Axes, trace: Trace, colour: str, label: str | None = None) -> None:
+    places = trace.start_s + trace.envelope.index / (trace.channel.rate_hz or 1.0)
+    extremes = np.column_stack([trace.envelope.low, trace.envelope.high]).ravel()
+    axes.plot(np.repeat(places, 2), extremes, color=colour, linestyle="-", linewidth=0.7, label=label)
+    axes.set_ylabel(literal(trace.channel.unit or "As read"))
+    axes.margins(x=0)
+
+
+def _rows(count: int, columns: int, **options: Any) -> tuple[Figure, Any]:
+    rows = min(count, MAX_ROWS)
+    figure, axes = new_figure(rows, columns, height_inches=1.2 + 1.5 * rows, squeeze=False, **options)
+    if count > rows:
+        figure.suptitle(f"The first {rows} of {count} channels")
+    return figure, axes
+
+
+def cleaning_figure(pairs: Sequence[tuple[Trace, Trace]]) -> Figure:
+    """Each channel after cleaning, drawn over what it was."""
+    figure, rows = _rows(len(pairs), 1, sharex=True)
+    for (axes,), (before, after) in zip(rows, pairs, strict=False):
+        _draw(axes, before, _BEFORE, "Before")
+        _draw(axes, after, BLUE, "After")
+        axes.set_title(literal(shortened(after.channel.name, 50)))
+    rows[-1, 0].set_xlabel("Time (s)" if pairs[0][0].channel.rate_hz else "Sample number")
+    figure.legend(*rows[0, 0].get_legend_handles_labels(), loc="outside lower right", ncols=2)
+    return figure
+
+
+def displacement_figure(trace: Trace) -> Figure:
+    figure, axes = new_figure()
+    _draw(axes, trace, BLUE)
+    axes.set(
+        title=literal(shortened(trace.channel.name, 50)),
+        xlabel="Time (s)",
+        ylabel="From the mean position (mm)",
+    )
+    return figure
+
+
+def editing_figure(
+    traces: Sequence[Trace],
+    kept_s: Sequence[tuple[float, float]],
+    spectra: Mapping[str, tuple[Spectrum, Spectrum]],
+) -> Figure:
+    """Each gauge with the kept spans shaded, beside its spectrum before and after."""
+    figure, rows = _rows(len(traces), 2, sharex="col", width_ratios=(2, 1), width_inches=9.0)
+    for (history, density), trace in zip(rows, traces, strict=False):
+        _draw(history, trace, BLUE)
+        spans = [(start_s, end_s - start_s) for start_s, end_s in kept_s]
+        shading = {"facecolor": AMBER, "alpha": 0.35, "zorder": 0, "label": "Kept"}
+        history.broken_barh(spans, (0, 1), transform=history.get_xaxis_transform(), **shading)
+        history.set_title(literal(shortened(trace.channel.name, 50)))
+        before, after = spectra[trace.channel.name]
+        if before.density.any():
+            density.loglog(before.frequency_hz[1:], before.density[1:], "--", color=GREY, label="Before")
+            density.loglog(after.frequency_hz[1:], after.density[1:], "-", color=BLUE, label="After")
+        density.set_ylabel(density_label(trace.channel))
+    rows[-1, 0].set_xlabel("Time in the original (s)")
+    rows[-1, 1].set_xlabel("Frequency (Hz)")
+    plain_log_ticks(rows[-1, 1].xaxis)
+    handles = [handle for axes in rows[0] for handle in axes.get_legend_handles_labels()[0]]
+    figure.legend(handles=handles, loc="outside lower right", ncols=3)
+    return figure
