@@ -140,6 +140,10 @@ def _check_points(load: Floats, reading: Floats, sd: Floats, degree: int) -> Non
         )
     if np.abs([load, reading]).max(initial=0) > _LARGEST_NUMBER:
         raise CalibrationError(f"a load or reading is infinite or beyond {_LARGEST_NUMBER:g}. Correct it.")
+    if any(0 < np.ptp(each) < 1 / _LARGEST_NUMBER for each in (load, reading) if len(each)):
+        raise CalibrationError(
+            f"the numbers differ by under {1 / _LARGEST_NUMBER:g}. Give them in a smaller unit."
+        )
     if not (np.isfinite(sd) & (sd > 0)).all():
         raise CalibrationError("a standard deviation is missing, zero or negative. Give each one above zero.")
     levels = len(np.unique(load))

@@ -95,6 +95,16 @@ def fit_staircase(
     return fit, tuple(held)
 
 
+def require_unclipped(plateaus: Sequence[Plateau], clip_limits: Floats) -> None:
+    """A saturated converter holds perfectly still, and would flatten the fit."""
+    for plateau in plateaus:
+        if not clip_limits.min() < plateau.reading < clip_limits.max():
+            raise CalibrationError(
+                f"the plateau at {plateau.start_s:.4g} s reads {plateau.reading:.6g}, the converter's limit. "
+                "Record the staircase again at a lower gain."
+            )
+
+
 def _cell_levels(samples: Floats, width: int) -> Floats:
     """The mean of the middle half of each cell: blind to spikes, and finer than a median of whole counts."""
     cells = samples[: len(samples) // width * width].reshape(-1, width)

@@ -27,7 +27,6 @@ _NOT_A_READING = _word(
     rf"{_PASS_WORDS}|step|no\.?|n|#|№|index|time|date|gain|sd|temp|temperature|kg|кг|"
     r"(?:load|weight|mass|force|moment|stress)(?:[\s_]*(?:kg|lb|n|kn|nm|mpa))?"
 )
-_NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?")
 _SEPARATORS = " ,;:_-./()[]"
 
 
@@ -130,20 +129,18 @@ def _columns(table: Table, load_name: str, sd_name: str | None, reading: str | i
     if asked == load_name:
         raise CalibrationError(f"{load_name!r} is both the load and the reading. Name two columns.")
     loads, sd = table.numbers(load_name), table.numbers(sd_name) if sd_name else None
-    others = [name for name in table.names if name not in (load_name, sd_name)]
-    labels = [name for name in others if name not in table.numeric_names and name != asked]
-    unloading = _direction_column(table, labels)
-    sensor_column = next((name for name in others if name != asked and _names_sensors(table, name)), None)
-    names = [asked] if asked else [name for name in others if name not in (*labels, sensor_column)]
+    others = [name for name in table.names if name not in (load_name, sd_name, asked)]
+    unloading = _direction_column(table, [name for name in others if name not in table.numeric_names])
+    sensor_column = next((name for name in others if _names_sensors(table, name)), None)
+    numeric = [name for name in others if name in table.numeric_names and name != sensor_column]
+    names = [asked] if asked else [name for name in numeric if not _NOT_A_READING.fullmatch(name)] or numeric
     series = [Series(name, loads, table.numbers(name), sd=sd, unloading=unloading) for name in names]
-    if not asked:
-        series = _without_bookkeeping(series)
     if sensor_column:
-        return _split(series, np.array(table.text(sensor_column)))
-    unread = [name for name in labels if any(map(_NUMBER.fullmatch, table.text(name)))]
-    if unread and reading is None:
-        message = f"Not fitted, for holding text among the numbers: {', '.join(unread)}."
-        series = [replace(each, findings=(Finding("calibration_table", message),)) for each in series]
+        series = _split(series, np.array(table.text(sensor_column)))
+    skipped = [name for name in others if name not in (*names, sensor_column)]
+    if series and skipped and reading is None:
+        message = f"Not taken for readings: {', '.join(map(repr, skipped[:20]))}. Name a column to fit it."
+        series[0] = replace(series[0], findings=(Finding("calibration_table", message, "note"),))
     return series
 
 
@@ -161,10 +158,6 @@ def _names_sensors(table: Table, name: str) -> bool:
     cells = table.text(name)
     runs_of_small_numbers = all(cell.isdecimal() and int(cell) <= 64 for cell in cells)
     return name not in table.numeric_names or (runs_of_small_numbers and 2 * len(set(cells)) <= len(cells))
-
-
-def _without_bookkeeping(columns: list[Series]) -> list[Series]:
-    return [each for each in columns if not _NOT_A_READING.fullmatch(each.name)] or columns
 
 
 def _split(columns: list[Series], sensors: NDArray[np.str_]) -> list[Series]:

@@ -1,4 +1,4 @@
-"""The units of stress, strain and weight, as people spell them, and the steel that links the first two."""
+"""The units of stress, strain, weight and acceleration as people spell them, and the elastic constants."""
 
 import unicodedata
 
@@ -31,6 +31,15 @@ _KILOGRAMS = {
     **dict.fromkeys(("kn", "кн"), 1000 / STANDARD_GRAVITY_MS2),
     **dict.fromkeys(("lb", "lbs", "lbf"), 0.45359237),
 }
+_MS2 = {
+    **dict.fromkeys(("g", "gn", "g's"), STANDARD_GRAVITY_MS2),
+    **dict.fromkeys(("m/s2", "m/s/s", "m/sec2", "ms-2", "м/с2"), 1.0),
+    "mg": STANDARD_GRAVITY_MS2 / 1000,
+    "mm/s2": 1e-3,
+    "cm/s2": 1e-2,
+    "in/s2": 0.0254,
+    "ft/s2": 0.3048,
+}
 
 
 def _key(unit: str | None) -> str:
@@ -56,6 +65,15 @@ def microstrain_per(unit: str | None) -> float | None:
 def kilograms_per(unit: str | None) -> float | None:
     """The mass that weighs one `unit`; None if it is no unit of mass or force."""
     return _KILOGRAMS.get(_key(unit))
+
+
+def ms2_per(unit: str | None) -> float | None:
+    """m/s^2 in one `unit`; None if it is no unit of acceleration.
+
+    >>> ms2_per("G"), ms2_per("м/с²"), ms2_per("kg")
+    (9.80665, 1.0, None)
+    """
+    return _MS2.get(_key(unit))
 
 
 def stress_factor(unit: str | None, modulus_mpa: float | None = None) -> float:

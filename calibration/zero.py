@@ -12,7 +12,8 @@ from calibration.sensor import Calibration
 # The largest standard deviation that still counts as rest.
 _QUIET_MPA = 2.0
 _QUIET_MICROSTRAIN = 10.0
-_QUIET_OTHER = {"g": 0.05, "m/s2": 0.5, "m/s^2": 0.5, "m/s²": 0.5, "deg/s": 1.0}
+_QUIET_MS2 = 0.5
+_QUIET_DEG_S = 1.0
 
 
 def zero_from_quiet_span(calibration: Calibration, readings: ArrayLike) -> Calibration:
@@ -41,4 +42,6 @@ def _quiet_sd(unit: str) -> float:
         return _QUIET_MPA / mpa
     if microstrain := units.microstrain_per(unit):
         return _QUIET_MICROSTRAIN / microstrain
-    return _QUIET_OTHER.get(unit, np.inf)
+    if ms2 := units.ms2_per(unit):
+        return _QUIET_MS2 / ms2
+    return _QUIET_DEG_S if unit in ("deg/s", "°/s") else np.inf

@@ -8,7 +8,14 @@ from numpy.typing import NDArray
 from pydantic import StrictFloat, model_validator
 
 from boomlife.campaign.section import Section
-from calibration import CalibrationError, axial_stress, bending_stress, hot_spot_stress, rosette_stress
+from calibration import (
+    CalibrationError,
+    Finding,
+    axial_stress,
+    bending_stress,
+    hot_spot_stress,
+    rosette_stress,
+)
 from calibration.rosette import Layout
 from calibration.units import require_modulus, stress_factor
 
@@ -44,6 +51,16 @@ class DerivedSettings(Section):
         # The library refuses the remaining impossible settings, and should before any file is read.
         self.combine([np.empty(0)] * len(self.gauges), ["MPa"] * len(self.gauges))
         return self
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        if self.method != "rosette" or self.angle_deg is not None:
+            return ()
+        message = (
+            f"The {self.stress} stress is counted. Under shear it jumps between signs, which adds cycles and "
+            "shortens the life. `boomlife rosette` checks a run for this, and finds an angle_deg to count."
+        )
+        return (Finding("rosette_sign_jumps", message, "note"),)
 
     def combine(self, values: Sequence[NDArray], units: Sequence[str | None]) -> NDArray[np.float64]:
         """The stress in MPa, from simultaneous samples of the gauges in stress or strain."""

@@ -105,13 +105,13 @@ def _settings(text: str, factors: list[str]) -> dict[str, float]:
 def _show(experiment: Experiment, confidence: float, predictions: list[dict[str, Any]]) -> None:
     names = list(experiment.points[0].settings)
     rows = [
-        (*point.settings.values(), len(point.values), point.mean, *spread)
-        for point in experiment.points
+        (number, *point.settings.values(), len(point.values), point.mean, *spread)
+        for number, point in enumerate(experiment.points, 1)
         for each in [point.interval]
         for spread in [(each.sd, each.low, each.high) if each else (None, None, None)]
     ]
     title = f"Means with their {100 * confidence:g} % intervals"
-    terminal.show_table((*names, "repeats", "mean", "SD", "from", "to"), rows, title)
+    terminal.show_table(("point", *names, "repeats", "mean", "SD", "from", "to"), rows, title)
     if test := experiment.cochran:
         verdict = "equal" if test.equal_variances else "unequal"
         terminal.say(f"\nCochran: G = {test.g:.4f} against {test.critical:.4f}, {verdict} variances")

@@ -15,7 +15,7 @@ from boomlife.findings import gather
 from boomlife.pipeline.scan import require_rate
 from calibration import Calibration, find_plateaus, fit_staircase
 from calibration.findings import require_positive
-from calibration.staircase import MAX_SAMPLES
+from calibration.staircase import MAX_SAMPLES, require_unclipped
 from daq.recording import Recording
 
 
@@ -51,10 +51,12 @@ def command(
     recording = reading.open(path)
     index = recording.index_of(reading.channel)
     readings = _whole_channel(recording, index)
-    name, rate_hz = recording.channels[index].name, require_rate(recording, index)
+    channel, rate_hz = recording.channels[index], require_rate(recording, index)
+    name = channel.name
     with blaming(path):
         plateaus, fit = find_plateaus(readings, rate_hz, min_hold_s=min_hold, tolerance=tolerance), None
         if steps is not None:
+            require_unclipped(plateaus, channel.to_values(np.array(channel.clip_limits or (-np.inf, np.inf))))
             fit, plateaus = fit_staircase(plateaus, steps, degree=degree, load_unit=load_unit)
         findings = fit.findings if fit else ()
         if out and fit:

@@ -132,7 +132,8 @@ def _trials(settings: Mapping[str, ArrayLike], response: ArrayLike) -> tuple[NDA
 
 
 def _points(names: list[str], matrix: NDArray, values: NDArray, confidence: float) -> tuple[Point, ...]:
-    distinct, point_of, sizes = np.unique(matrix, axis=0, return_inverse=True, return_counts=True)
+    # In the order of a plan: the first factor changes fastest.
+    distinct, point_of, sizes = np.unique(matrix[:, ::-1], axis=0, return_inverse=True, return_counts=True)
     groups = np.split(values[np.argsort(point_of, kind="stable")], np.cumsum(sizes)[:-1])
     return tuple(
         Point(
@@ -140,7 +141,7 @@ def _points(names: list[str], matrix: NDArray, values: NDArray, confidence: floa
             group,
             student_interval(group, confidence=confidence) if len(group) > 1 else None,
         )
-        for row, group in zip(distinct, groups, strict=True)
+        for row, group in zip(distinct[:, ::-1], groups, strict=True)
     )
 
 

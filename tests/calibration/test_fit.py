@@ -137,6 +137,7 @@ def test_readings_that_ignore_the_load_are_critical(reading):
         ([], [], {}, "at least 2"),
         ([0, 1], [1, 2], {"degree": 0}, "degree is 0"),
         ([0, 1, 2], [1, 2], {}, "pair up"),
+        ([0, 1, 2], [0, 1e-300, 3e-300], {}, "smaller unit"),
         ([0, 1, 2], [1, np.inf, 3], {}, "infinite"),
         ([0, 1, 2], [1, 2, 3], {"sd": [1, 0, 1]}, "standard deviation"),
         (np.arange(100_001), np.arange(100_001), {}, "more than"),

@@ -152,3 +152,9 @@ def test_derived_channels(keys, values, units, stress_mpa):
 def test_derived_refusals(keys, unit, cause):
     with pytest.raises(ValueError, match=cause):
         DerivedSettings(**{"gauges": ["A", "B"], **keys}).combine([np.ones(2)] * 2, [unit] * 2)
+
+
+def test_a_rosette_stress_that_can_jump_is_told():
+    rosette = {"method": "rosette", "gauges": ["A", "B", "C"]}
+    assert DerivedSettings(**rosette).findings[0].kind == "rosette_sign_jumps"
+    assert DerivedSettings(**rosette, angle_deg=0).findings == ()

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from calibration import read_calibration
+from daq.formats.legacy import write_dump
 from tests.calibration import published
 from tests.calibration.simulated import COUNTS_PER_KG, ZERO, staircase
 
@@ -48,7 +49,8 @@ def test_weights_on_the_rig_give_the_gauge_constants(cli, table, tmp_path):
     assert [fit["mpa_per_reading_at_gain_1"] for fit in result["fits"]] == pytest.approx(
         [2.809, 2.754], abs=5e-4
     )
-    [finding] = result["findings"]
+    finding, skipped = result["findings"]
+    assert "'pass'" in skipped["message"]
     assert (finding["channel"], finding["message"][:7]) == ("R2", "At 5 kg")
     assert (tmp_path / "p.png").read_bytes().startswith(PNG)
 
@@ -103,6 +105,13 @@ def test_staircase_without_loads_lists_the_plateaus(cli, stairs):
     levels = [each["reading"] for each in cli("staircase", stairs, "--json").json["plateaus"]]
     assert levels == pytest.approx(ZERO + COUNTS_PER_KG * np.array([0, 1, 2, 3, 2, 1, 0]), abs=1)
     assert "3 loads but 7 plateaus" in cli("staircase", stairs, "--loads", "0,1,2").stderr
+
+
+def test_a_clipped_staircase_is_refused(cli, tmp_path):
+    counts = np.minimum(staircase([0, 4, 8, 4, 0]), 4095).astype(int)
+    write_dump(tmp_path / "data.dat", counts[:, None])
+    outcome = cli("staircase", tmp_path / "data.dat", "--channels", 1, "--rate", 200, "--loads", "0,4,8,4,0")
+    assert (outcome.status, "lower gain" in outcome.stderr) == (2, True)
 
 
 def test_bridge_sizes_a_shunt_and_calibrates_with_it(cli, tmp_path):
