@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from daq.findings import DaqError, Finding
+from daq.options import ReadOptions
 from daq.recording import Block, Channel, Marker, Recording
 
 BLOCK_SAMPLES = 1 << 17
@@ -26,9 +27,13 @@ class ArrayRecording(Recording):
         findings: Sequence[Finding] = (),
         markers: Sequence[Marker] = (),
         metadata: Mapping[str, str] | None = None,
+        options: ReadOptions | None = None,
     ) -> None:
-        super().__init__(path, format, channels, findings, markers, metadata)
+        super().__init__(path, format, channels, findings, markers, metadata, options=options)
         self._arrays, self._times_s = tuple(arrays), dict(times_s or {})
+        self._invalid_value = options.invalid_value if options else None
+        if self._times_s:
+            self._estimate_rates(next(self._read_blocks(list(self._times_s))))
 
     def _read_blocks(self, indices: Sequence[int]) -> Iterator[Block]:
         longest = max((len(self._arrays[index]) for index in indices), default=0)
@@ -38,14 +43,16 @@ class ArrayRecording(Recording):
             # Channels on one time base get the very same array, which is how they are recognised.
             stamps = {id(times): times[part] for times in self._times_s.values()}
             yield Block(
-                {index: as_samples(self._arrays[index][part]) for index in live},
+                {index: as_samples(self._arrays[index][part], self._invalid_value) for index in live},
                 {index: stamps[id(self._times_s[index])] for index in live if index in self._times_s},
                 min(1.0, part.stop / longest),
             )
 
 
-def as_samples(values: NDArray) -> NDArray:
-    """A contiguous copy in native byte order, with infinities as invalid samples."""
+def as_samples(values: NDArray, invalid_value: float | None = None) -> NDArray:
+    """A contiguous copy in native byte order, with infinities and `invalid_value` as invalid samples."""
+    if invalid_value is not None and (invalid := values == invalid_value).any():
+        values = np.where(invalid, np.nan, values)
     kind, size = values.dtype.kind, values.dtype.itemsize
     if kind != "f":
         return np.array(values, dtype=np.uint8 if kind == "b" else values.dtype.newbyteorder("="))
@@ -83,6 +90,9 @@ def from_arrays(
             raise DaqError(
                 name, f"{channel.name!r} has a rate of {channel.rate_hz} Hz", "Give one above zero"
             )
+        if not (channel.scale and np.isfinite([channel.scale, channel.offset]).all()):
+            cause = f"{channel.name!r} has a scale of {channel.scale} and a zero of {channel.offset}"
+            raise DaqError(name, cause, "Give finite numbers and a scale other than zero")
     return ArrayRecording(
         Path(name), "arrays", channels, samples, findings=findings, markers=markers, metadata=metadata
     )

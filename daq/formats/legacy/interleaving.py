@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-MOST_INFERRED = 16
+MOST_INFERRED = 8  # the logger has no more
 _LONGEST_LAG = 32
 _LEAST_WORDS = 128
 _CLEAR_RATIO = 1.25
@@ -25,13 +25,15 @@ class Interleaving:
 
     count: int | None  # None unless it is clear
     steps: tuple[float, ...] = ()  # the typical step between words 1, 2, 3 ... apart
+    period: int = 1  # with which the step between neighbours repeats
 
     def rival_of(self, given: int) -> int | None:
         """A count that makes far smoother channels than the given one, and is no multiple of it."""
-        if given > len(self.steps):
+        if given > len(self.steps) or given == self.period > 1:
             return None
         best = _last_dip(self.steps)
-        return best if best % given and self.steps[given - 1] > 2 * self.steps[best - 1] else None
+        far_smoother = self.steps[given - 1] > 4 * self.steps[best - 1]
+        return best if best > 1 and best % given and far_smoother else None
 
 
 def _log_size(steps: NDArray) -> NDArray[np.float32]:
@@ -68,11 +70,17 @@ def _pattern_period(excerpts: Sequence[Excerpt]) -> int:
         explained.append(sum(float(_phase_means(each, phases).var()) for each in features) - by_chance)
     if max(explained) < 0.01:
         return 1
-    return next(period for period, share in enumerate(explained, 1) if share >= 0.97 * max(explained))
+    return next(period for period, share in enumerate(explained, 1) if share >= max(explained) - 0.005)
 
 
 def _is_tone(streams: Sequence[NDArray[np.int32]], turns: int) -> bool:
     """Whether one signal with a tone explains the streams as well as `turns` channels would."""
+    longest = max(streams, key=len)
+    frames = longest[: len(longest) // turns * turns].reshape(-1, turns)
+    if turns <= 3:
+        # Any two or three levels lie on a sine, so only channels that are copies of each other are suspect.
+        common = frames.mean(axis=1, keepdims=True)
+        return bool((frames - common).std(axis=0).max() < 0.1 * common.std())
     slopes = [np.diff(stream).astype(np.float64) for stream in streams]
     outer = np.concatenate([slope[2:] + slope[:-2] for slope in slopes])
     middle = np.concatenate([slope[1:-1] for slope in slopes])
@@ -83,8 +91,6 @@ def _is_tone(streams: Sequence[NDArray[np.int32]], turns: int) -> bool:
     left_over = np.mean((outer - c * middle) ** 2)
     if left_over < 0.02 * np.mean(middle**2):
         return True
-    longest = max(streams, key=len)
-    frames = longest[: len(longest) // turns * turns].reshape(-1, turns)
     unrest = np.diff(frames, axis=0).std(axis=0)
     if unrest.max() > 2 * unrest.min() + 1:
         return False
@@ -94,7 +100,7 @@ def _is_tone(streams: Sequence[NDArray[np.int32]], turns: int) -> bool:
 
 def _could_be_fewer(excerpts: Sequence[Excerpt], count: int) -> bool:
     """Whether a divisor of the count would do, if each of its channels held a tone."""
-    for fewer in (each for each in range(1, count // 3 + 1) if count % each == 0):
+    for fewer in (each for each in range(1, count // 2 + 1) if count % each == 0):
         channels = (
             [words[(phase - start) % fewer :: fewer] for start, words in excerpts] for phase in range(fewer)
         )
@@ -110,9 +116,12 @@ def examine(excerpts: Sequence[Excerpt]) -> Interleaving:
         return Interleaving(None)
     lags = range(1, _LONGEST_LAG + 1)
     steps = tuple(float(np.exp(_log_size(_steps(excerpts, lag)).mean())) for lag in lags)
-    shorter, count = sorted((_last_dip(steps), _pattern_period(excerpts)))
+    period = _pattern_period(excerpts)
+    shorter, count = sorted((_last_dip(steps), period))
     if count == 1:
-        clear = steps[0] * _CLEAR_RATIO < np.median(steps) and steps[0] < steps[1] < steps[2]
+        clear = (
+            steps[0] * _CLEAR_RATIO < np.median(steps) and steps[0] < steps[1] and 1.05 * steps[0] < steps[2]
+        )
     else:
         clear = (
             count <= MOST_INFERRED
@@ -120,4 +129,4 @@ def examine(excerpts: Sequence[Excerpt]) -> Interleaving:
             and _steps(excerpts, count).any()
             and not _could_be_fewer(excerpts, count)
         )
-    return Interleaving(count if clear else None, steps)
+    return Interleaving(count if clear else None, steps, period)

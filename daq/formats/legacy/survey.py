@@ -152,13 +152,18 @@ def _choose_count(path: Path, seen: Interleaving, given: int | None) -> tuple[in
         f"The channel count was given as {given}, but the data look like {rival}. "
         f"A wrong count mixes the gauges and makes the life meaningless: try --channels {rival}."
     )
-    return given, [Finding("channel_count_contradicted", message, "critical" if seen.count else "warning")]
+    # Channels that carry one and the same signal look like a single channel, so that is weaker evidence.
+    return given, [
+        Finding("channel_count_contradicted", message, "critical" if (seen.count or 1) > 1 else "warning")
+    ]
 
 
 def _foreign_words(layout: WordLayout, words: NDArray, body: NDArray, count: int) -> NDArray[np.bool_]:
-    """Leading words that are out of range, zero padding, or far rougher than anything in the body."""
-    zero = np.pad(words == 0, 1, constant_values=True)
-    foreign = layout.outside(words) | (zero[1:-1] & (zero[:-2] | zero[2:]) & (np.mean(body == 0) < 0.45))
+    """Leading words that are out of range, padding, or far rougher than anything in the body."""
+    foreign = layout.outside(words)
+    for fill in (0, word_layouts.ERASED):
+        same = np.pad(words == fill, 1, constant_values=True)
+        foreign |= same[1:-1] & (same[:-2] | same[2:]) & (np.mean(body == fill) < 0.45)
     if len(body) > 16 * count and len(words) > count:
         usual_step = np.percentile(np.abs(body[count:] - body[:-count]), 99)
         foreign[:-count] |= np.abs(words[count:] - words[:-count]) > max(8 * usual_step, 512)

@@ -1,0 +1,167 @@
+"""What the adapters of binary formats have in common."""
+
+import importlib.util
+import math
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from daq.findings import DaqError, Finding
+from daq.formats.text.units import is_time_name, time_unit_of
+from daq.options import SECONDS_PER
+from daq.recording import Channel
+
+_NAMES_LISTED = 10
+_ROUNDING_DRIFT = 1e-3  # of stamps that were summed step by step in single precision
+
+
+def require(module: str, package: str, path: Path, format_name: str) -> None:
+    """Say how to get a reader from the `formats` extra, if it is missing."""
+    try:
+        installed = importlib.util.find_spec(module) is not None
+    except ImportError:
+        installed = False
+    if not installed:
+        raise missing_reader(package, path, format_name)
+
+
+def missing_reader(package: str, path: Path, format_name: str) -> DaqError:
+    return DaqError(
+        path,
+        f"reading {format_name} needs the package {package}, which is not installed or does not load",
+        f'Run pip install {package}, or pip install ".[formats]" in a clone of boomlife for every reader',
+    )
+
+
+def damaged(path: Path, format_name: str, detail: object) -> DaqError:
+    reason = " ".join(str(detail).split())[:200] or type(detail).__name__
+    return DaqError(
+        path,
+        f"it starts as {format_name} but is damaged, cut short or of a kind that cannot be read ({reason})",
+        "Copy it again, or export it as CSV from the program that wrote it",
+    )
+
+
+@contextmanager
+def refusing_damage(path: Path, format_name: str) -> Iterator[None]:
+    """Other people's readers fail on damaged input with exceptions of every kind."""
+    try:
+        yield
+    except DaqError:
+        raise
+    except Exception as error:
+        raise damaged(path, format_name, error) from error
+
+
+def cut_short(detail: str) -> Finding:
+    return Finding(
+        "truncated",
+        f"The file is cut short or damaged: {detail}. The life rests on the part that could be read.",
+    )
+
+
+def partial_frame(path: Path, spare_bytes: int, frame_bytes: int) -> Finding:
+    message = f"{path.name} ends {spare_bytes} bytes into a frame of {frame_bytes}; they were left out."
+    return Finding("partial_frame", message, "note")
+
+
+def read_exactly(file: BinaryIO, size: int) -> bytes:
+    """Bytes that were there when the file was opened."""
+    if len(data := file.read(size)) < size:
+        raise DaqError(file.name, "it shrank while it was being read", "Run the command again")
+    return data
+
+
+def some_of(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _NAMES_LISTED} more" if len(names) > _NAMES_LISTED else ""
+    return ", ".join(names[:_NAMES_LISTED]) + more
+
+
+def left_out(names: Sequence[str], reason: str) -> list[Finding]:
+    """One finding for the things in a file that did not become channels."""
+    return [Finding("data_skipped", f"Left out, {reason}: {some_of(names)}.", "note")] if names else []
+
+
+def label_encoding(data: bytes) -> str:
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        # In Western words accented letters stand among plain ones; in Cyrillic words they are all there is.
+        cyrillic = re.search(rb"[\xc0-\xff]{3}|(?<![A-Za-z])[\xc0-\xff]+(?![A-Za-z])", data)
+        return "cp1251" if cyrillic else "cp1252"
+    return "utf-8"
+
+
+def decode_label(data: bytes) -> str:
+    """Text from a header that names no encoding.
+
+    >>> [decode_label(label) for label in ("µm/m".encode("cp1252"), "Сила".encode("cp1251"), "°C".encode())]
+    ['µm/m', 'Сила', '°C']
+    """
+    data = data.partition(b"\0")[0]
+    return data.decode(label_encoding(data), errors="replace")
+
+
+def rate_of(step_s: float | None) -> float | None:
+    """The rate for a time step in a file's header, if the step is a usable one."""
+    return float(f"{1 / float(step_s):.14g}") if step_s and 1e-15 < step_s < 1e15 else None
+
+
+def seconds_per(unit: str | None, name: str = "") -> float | None:
+    """None unless the unit, or failing that a word of the name, is a unit of time."""
+    return SECONDS_PER.get(time_unit_of(name, unit) or "")
+
+
+def is_clock(name: str, unit: str | None, first_values: NDArray) -> bool:
+    """Whether a channel is really the time of the others."""
+    in_time_units = not unit or seconds_per(unit) is not None
+    return is_time_name(name) and in_time_units and advances(first_values)
+
+
+def assumed_seconds(name: str, first_stamps: NDArray) -> Finding:
+    """For stamps of no stated unit. Whole numbers are as often milliseconds."""
+    message = (
+        f"{name!r} was taken as time in seconds; life in hours depends on it. "
+        "Give --time-unit if it is not, or --time-column none if it is a signal."
+    )
+    return Finding("time_column_guessed", message, "note" if (first_stamps[:100] % 1).any() else "warning")
+
+
+def advances(values: NDArray) -> bool:
+    """Whether numbers behave as time does: forwards, but for a rare restart."""
+    with np.errstate(all="ignore"):
+        steps = np.diff(values[: 1 << 16].astype(np.float64))
+    return not len(steps) or bool(np.count_nonzero(steps > 0) > 4 * np.count_nonzero(steps < 0))
+
+
+def follows_rate(times_s: NDArray, rate_hz: float | None, resolution_s: float) -> bool:
+    """Whether coarsely stored stamps say no more than the rate does. Their rounding is not jitter."""
+    if rate_hz is None or len(times_s) < 2:
+        return False
+    errors_s = np.diff(times_s.astype(np.float64)) - 1 / rate_hz
+    drift_allowed_s = 2 * resolution_s + _ROUNDING_DRIFT * len(times_s) / rate_hz
+    return bool(np.abs(errors_s).max() <= 2 * resolution_s and abs(errors_s.sum()) <= drift_allowed_s)
+
+
+def checked(path: Path, channels: Sequence[Channel], groups: Sequence[str] = ()) -> list[Channel]:
+    """A file's channels, tidied. The nameless are numbered, and a later namesake gets its group in front."""
+    if not channels:
+        raise DaqError(path, "it holds no time history", "Check that it is the right file and is complete")
+    tidied: list[Channel] = []
+    taken = set()
+    for index, channel in enumerate(channels):
+        name = channel.name.strip() or f"ch{index + 1}"
+        if not (math.isfinite(channel.scale) and math.isfinite(channel.offset) and channel.scale):
+            cause = f"channel {name!r} has a scale of {channel.scale} and a zero of {channel.offset}"
+            raise DaqError(path, cause, "Export it again from the program that wrote it")
+        if name in taken and groups and groups[index]:
+            name = f"{groups[index]}/{name}"
+        taken.add(name)
+        tidied.append(replace(channel, name=name, unit=(channel.unit or "").strip() or None))
+    return tidied

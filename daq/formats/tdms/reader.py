@@ -1,0 +1,156 @@
+"""A TDMS file's groups and channels as a recording."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+from nptdms import TdmsFile
+from numpy.typing import NDArray
+
+from daq.findings import Finding
+from daq.formats import adapting
+from daq.formats.tdms import segments
+from daq.formats.text.units import is_time_name
+from daq.memory import BLOCK_SAMPLES, as_samples
+from daq.options import SECONDS_PER, ReadOptions
+from daq.recording import Block, Channel, Recording
+
+_VALUES_AT_A_TIME = 1 << 20
+_MOST_SCALES = 1000
+_Address = tuple[str, str]  # group, channel
+
+
+@dataclass(frozen=True)
+class _Source:
+    address: _Address
+    samples: int
+    clock: _Address | None
+
+
+def _unit(channel: Any) -> str:
+    keys = ("unit_string", "NI_UnitDescription", "unit", "Unit")
+    return next((str(channel.properties[key]) for key in keys if channel.properties.get(key)), "")
+
+
+def _seconds_per_x(channel: Any) -> float | None:
+    """None for a waveform over something other than time, such as a spectrum."""
+    unit = str(channel.properties.get("wf_xunit_string") or "s")
+    return None if unit.lower() == "hz" else adapting.seconds_per(unit) or 1.0
+
+
+def _rate_hz(channel: Any) -> float | None:
+    step = channel.properties.get("wf_increment")
+    return adapting.rate_of(float(step) * (_seconds_per_x(channel) or 1.0)) if step else None
+
+
+def _is_clock(file: BinaryIO, tdms: TdmsFile, channel: Any, options: ReadOptions) -> bool:
+    if options.time_column is not None:
+        return channel.name == options.time_column
+    if channel.dtype.kind not in "iuf" or not is_time_name(channel.name):
+        return channel.dtype.kind == "M"
+    return adapting.is_clock(channel.name, _unit(channel), segments.first_values(file, tdms, channel))
+
+
+def _check_scales(tdms: TdmsFile) -> None:
+    """npTDMS would make a list as long as a damaged count says."""
+    for owner in (tdms, *tdms.groups(), *(each for group in tdms.groups() for each in group.channels())):
+        if int(owner.properties.get("NI_Number_Of_Scales", 0)) > _MOST_SCALES:
+            raise ValueError("a channel claims thousands of scales")
+
+
+def _complaint_findings(complaints: Sequence[str]) -> list[Finding]:
+    findings = []
+    for complaint in dict.fromkeys(complaints):
+        if "scale type" in complaint:
+            message = (
+                f"{complaint}. Channels with that scale hold unscaled readings, whatever their unit says."
+            )
+            findings.append(Finding("scale_unknown", message, "critical"))
+    if any("segment" in each.lower() or "chunk" in each for each in complaints):
+        findings.append(adapting.cut_short("a segment has less data than it states"))
+    return findings
+
+
+class TdmsRecording(Recording):
+    def __init__(self, path: Path, options: ReadOptions) -> None:
+        self._options, self._size = options, segments.sound_bytes(path)
+        self._sources: list[_Source] = []
+        self._skipped: list[str] = []
+        channels, findings = list[Channel](), list[Finding]()
+        with segments.Prefix(path, self._size) as file, segments.guarded(path) as complaints:
+            tdms = TdmsFile.open(file)
+            _check_scales(tdms)
+            for group in tdms.groups():
+                clocks = [
+                    each for each in group.channels() if len(each) and _is_clock(file, tdms, each, options)
+                ]
+                channels += self._add_group(group, clocks, tdms.file_status.incomplete_final_segment)
+                findings += (
+                    adapting.assumed_seconds(each.name, segments.first_values(file, tdms, each))
+                    for each in clocks[:1]
+                    if each.dtype.kind != "M"
+                    and not (options.time_unit or adapting.seconds_per(_unit(each), each.name))
+                )
+        findings += _complaint_findings(complaints)
+        if lost := path.stat().st_size - self._size:
+            findings.append(adapting.cut_short(f"its last {lost} bytes are not TDMS segments"))
+        findings += adapting.left_out(self._skipped, "being empty, text or not over time")
+        channels = adapting.checked(path, channels, [source.address[0] for source in self._sources])
+        super().__init__(path, "tdms", channels, findings, options=options)
+        if stamped := [index for index, source in enumerate(self._sources) if source.clock]:
+            self._estimate_rates(next(self._read_blocks(stamped)))
+
+    def _add_group(self, group: Any, clocks: Sequence[Any], is_cut: bool) -> Iterator[Channel]:
+        others = [each for each in group.channels() if not any(each is clock for clock in clocks)]
+        signals = [
+            each for each in others if len(each) and each.dtype.kind in "biuf" and _seconds_per_x(each)
+        ]
+        self._skipped += (each.name for each in others if not any(each is signal for signal in signals))
+        # A cut leaves channels unequally long, which must not part them from their only time channel.
+        cut_together = is_cut and len(clocks) == 1 and not any(map(_rate_hz, signals))
+        shortest = min(map(len, (*signals, *clocks)), default=0)
+        for each in signals:
+            own = clocks if cut_together else [clock for clock in clocks if len(clock) == len(each)]
+            clock = (group.name, own[0].name) if own else None
+            self._sources.append(
+                _Source((group.name, each.name), shortest if cut_together else len(each), clock)
+            )
+            yield Channel(each.name, _unit(each), _rate_hz(each))
+
+    def _seconds(self, batches: Iterator[NDArray], clock: Any) -> Iterator[NDArray[np.float64]]:
+        given = self._options.time_unit
+        factor = SECONDS_PER[given] if given else adapting.seconds_per(_unit(clock), clock.name) or 1.0
+        first = None
+        for stamps in batches:
+            first = stamps[0] if first is None else first
+            is_date = stamps.dtype.kind == "M"
+            yield (stamps - first) / np.timedelta64(1, "s") if is_date else stamps.astype(np.float64) * factor
+
+    def _read_blocks(self, indices: Sequence[int]) -> Iterator[Block]:
+        sources = {index: self._sources[index] for index in indices}
+        rows = min(BLOCK_SAMPLES, max(1024, _VALUES_AT_A_TIME // max(1, len(sources))))
+        total = max((source.samples for source in sources.values()), default=0)
+        with segments.Prefix(self.path, self._size) as file:
+            with segments.guarded(self.path):
+                tdms = TdmsFile.open(file)
+
+                def batches(address: _Address, samples: int) -> Iterator[NDArray]:
+                    return segments.batches(file, tdms, tdms[address[0]][address[1]], rows, samples)
+
+                values = {index: batches(source.address, source.samples) for index, source in sources.items()}
+                lengths = {source.clock: source.samples for source in sources.values() if source.clock}
+                clocks = {
+                    each: self._seconds(batches(each, lengths[each]), tdms[each[0]][each[1]])
+                    for each in lengths
+                }
+            for start in range(0, total, rows):
+                with segments.guarded(self.path):
+                    live = {index: source for index, source in sources.items() if start < source.samples}
+                    raw = {
+                        index: as_samples(next(values[index]), self._options.invalid_value) for index in live
+                    }
+                    stamps = {address: next(clock, np.empty(0)) for address, clock in clocks.items()}
+                times_s = {index: stamps[source.clock] for index, source in live.items() if source.clock}
+                yield Block(raw, times_s, min(1.0, (start + rows) / total))
