@@ -5,11 +5,13 @@
 
 from daq.findings import DaqError, Finding
 from daq.formats.legacy import list_dumps, write_dump
+from daq.formats.rpc3 import write_rpc3
 from daq.memory import from_arrays
 from daq.opening import open_recording
 from daq.options import ReadOptions
 from daq.recording import Block, Channel, Marker, Recording
 from daq.store import write_csv, write_parquet
+from daq.tables import Table, read_table
 from daq.timing import Timing
 
 __all__ = [
@@ -20,11 +22,14 @@ __all__ = [
     "Marker",
     "ReadOptions",
     "Recording",
+    "Table",
     "Timing",
     "from_arrays",
     "list_dumps",
     "open_recording",
+    "read_table",
     "write_csv",
     "write_dump",
     "write_parquet",
+    "write_rpc3",
 ]

@@ -1,20 +1,18 @@
 """Open any recording by its content."""
 
-import importlib
-import importlib.util
 import os
 import stat
 from pathlib import Path
 from typing import Any
 
 from daq.findings import DaqError
-from daq.formats import legacy
+from daq.formats import capture, catman, ide, imc, legacy, mat, mdf, parquet, rpc3, tdms, text, uff, wav, xlsx
 from daq.options import ReadOptions
 from daq.recording import Recording
 
 HEAD_BYTES = 65536
-# Formats with a signature come first. The legacy dump has none, so it takes what is left.
-_FORMATS = ("capture", "parquet", "tdms", "mdf", "catman", "rpc3", "uff", "imc", "ide", "mat", "wav", "xlsx")
+# Formats with a signature come first, then text. The legacy dump has none, so it takes what is left.
+_SIGNED_FORMATS = (capture, parquet, tdms, mdf, catman, rpc3, uff, imc, ide, mat, wav, xlsx)
 
 _UNPACK = "Unpack it and give the recording inside"
 _EXPORT = "Export the recording as CSV, Parquet or MAT"
@@ -70,18 +68,14 @@ def open_recording(path: str | Path, **options: Any) -> Recording:
     if os.path.isdir(path):  # noqa: PTH112  (Path.is_dir raises where access is denied)
         return legacy.open_folder(path, read_options)
     head = read_head(path)
-    for name in _FORMATS:
-        if importlib.util.find_spec(f"daq.formats.{name}"):
-            module = importlib.import_module(f"daq.formats.{name}")
-            if module.matches(head):
-                return module.open_file(path, read_options)
+    for module in _SIGNED_FORMATS:
+        if module.matches(head):
+            return module.open_file(path, read_options)
     said_to_be_dump = read_options.word is not None or read_options.header_bytes is not None
     if not said_to_be_dump:
         for signature, what, cure in _FOREIGN:
             if head.startswith(signature):
                 raise DaqError(path, f"it is {what}, which is no format that boomlife reads", cure)
-        if importlib.util.find_spec("daq.formats.text"):
-            text = importlib.import_module("daq.formats.text")
-            if text.matches(head):
-                return text.open_file(path, read_options)
+        if text.matches(head):
+            return text.open_file(path, read_options)
     return legacy.open_file(path, read_options)

@@ -1,0 +1,38 @@
+"""Write a recording as Parquet, CSV or RPC-III."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from boomlife.commands.options import FileArgument, JsonOption, Reading, reads_files
+from boomlife.terminal import finish, progress_bar, say
+from daq.store import writer_for
+
+OutArgument = Annotated[
+    Path, typer.Argument(metavar="OUT", help="The file to write: .parquet, .csv, or .rsp for RPC-III.")
+]
+
+
+@reads_files
+def command(file: FileArgument, out: OutArgument, as_json: JsonOption = False, *, reading: Reading) -> None:
+    """Write a recording as Parquet (raw samples, nothing lost), CSV or RPC-III (values in their units)."""
+    write = writer_for(out)
+    recording = reading.open(file)
+    indices = reading.indices(recording)
+    with progress_bar(f"Converting {file.name}") as progress:
+        write(recording, out, indices=indices, progress=progress)
+    channels = [
+        {
+            "name": recording.channels[index].name,
+            "unit": recording.channels[index].unit,
+            "rate_hz": recording.timing(index).rate_hz,
+            "samples": recording.timing(index).samples,
+        }
+        for index in indices
+    ]
+    size = out.stat().st_size
+    summary = f"Wrote {out}: {len(channels)} channel{'s' * (len(channels) > 1)}, {size:,} bytes"
+    finish(
+        {"out": out, "bytes": size, "channels": channels}, recording.findings, as_json, lambda: say(summary)
+    )
