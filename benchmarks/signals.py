@@ -1,10 +1,15 @@
 """The simulated signals that every benchmark uses."""
 
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
 import numpy as np
 import scipy
 from numpy.typing import NDArray
 
 ZERO_COUNTS = 2048
+CHANNELS, DUMP_RATE_HZ = 8, 2000
+_FRAMES_AT_ONCE = 1 << 18
 _SWING_RMS_COUNTS, _MODE_RMS_COUNTS, _NOISE_RMS_COUNTS = 250.0, 40.0, 1.5
 
 
@@ -35,3 +40,12 @@ class _Band:
     def next(self, noise: NDArray) -> NDArray:
         filtered, self._state = scipy.signal.sosfilt(self._sections, noise, zi=self._state)
         return self._gain * filtered
+
+
+def write_boom_dump(path: Path, duration_s: int) -> None:
+    """A logger's dump of independent boom-like channels."""
+    booms, frames = [Boom(DUMP_RATE_HZ, seed) for seed in range(CHANNELS)], duration_s * DUMP_RATE_HZ
+    with path.open("wb") as file, ThreadPoolExecutor() as pool:
+        for start in range(0, frames, _FRAMES_AT_ONCE):
+            columns = pool.map(Boom.counts, booms, [min(_FRAMES_AT_ONCE, frames - start)] * CHANNELS)
+            np.column_stack(list(columns)).astype("<u2").tofile(file)

@@ -16,7 +16,7 @@ _SHADES = ListedColormap(colormaps["Blues"](np.linspace(0.3, 1.0, 32)))
 
 def matrix_figure(matrix: RangeMeanMatrix, unit: str | None) -> Figure:
     figure, axes = new_figure()
-    suffix = f", {literal(unit)}" if unit else ""
+    suffix = f" ({literal(unit)})" if unit else ""
     axes.set(xlabel=tr("Range") + suffix, ylabel=tr("Mean") + suffix)
     if not matrix.counts.any():
         axes.text(0.5, 0.5, tr("No cycles"), color=GREY, ha="center", transform=axes.transAxes)

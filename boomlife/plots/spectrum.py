@@ -21,7 +21,7 @@ _LABEL_WIDTH = 0.11  # of the axis
 def spectrum_figure(spectrum: Spectrum, unit: str | None) -> Figure:
     figure, axes = new_figure()
     squared = (f"{literal(unit)}²" if unit.isalpha() else f"({literal(unit)})²") if unit else "1"
-    axes.set(xlabel=tr("Frequency, Hz"), ylabel=tr("Power density, {unit}/Hz", unit=squared))
+    axes.set(xlabel=tr("Frequency (Hz)"), ylabel=tr("Power density ({unit}/Hz)", unit=squared))
     frequency_hz, density = spectrum.frequency_hz[1:], spectrum.density[1:]
     if len(density) < 2 or not density.any():
         axes.text(0.5, 0.5, tr("No spectrum"), color=GREY, ha="center", transform=axes.transAxes)

@@ -1,0 +1,1 @@
+"""boomlife beside its peers. Run `python -m benchmarks` from the checkout."""

@@ -1,0 +1,62 @@
+"""Run the benchmarks and print the tables of docs/performance.md. The exit status is 1 if a target is missed."""
+
+import argparse
+import os
+import platform
+import sys
+import tempfile
+from dataclasses import astuple
+from importlib.metadata import version
+from pathlib import Path
+
+import psutil
+
+from benchmarks import counting, day, growth, reading
+from benchmarks.measuring import print_table
+
+# Each part prints tables of its own, gives rows for the table of targets, or both.
+PARTS = {
+    "rainflow": lambda folder: counting.rainflow_targets(),
+    "welch": lambda folder: counting.welch_targets(),
+    "growth": lambda folder: growth.growth_targets(),
+    "day": day.day_targets,
+    "csv": reading.csv_targets,
+    "start-up": reading.start_up_targets,
+    "counters": lambda folder: counting.print_counters(),
+    "stages": lambda folder: counting.print_stages(),
+    "first-run": reading.print_first_run,
+}
+
+
+def machine() -> str:
+    cpuinfo = Path("/proc/cpuinfo")
+    lines = cpuinfo.read_text(encoding="utf-8").splitlines() if cpuinfo.exists() else []
+    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    packages = ("numpy", "scipy", "numba", "pandas", "pyarrow", "pylife", "py-fatigue")
+    return (
+        f"{next(names, platform.processor())}, {os.cpu_count()} cores, "
+        f"{psutil.virtual_memory().total / 1e9:.0f} GB, {platform.system()}, Python {platform.python_version()};\n"
+        + ", ".join(f"{name} {version(name)}" for name in packages)
+    )
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; default: all")
+    chosen = parser.parse_args().parts or list(PARTS)
+    if unknown := set(chosen) - set(PARTS):
+        parser.error(f"there is no part {unknown.pop()!r}; the parts are {', '.join(PARTS)}")
+    print(f"Measured on {machine()}.\n")
+    results = []
+    with tempfile.TemporaryDirectory() as folder:
+        for name in chosen:
+            print(f"running {name}", file=sys.stderr)
+            results += PARTS[name](Path(folder)) or []
+    if results:
+        rows = [(*astuple(each)[:-1], "yes" if each.met else "**no**") for each in results]
+        print_table("Targets", ("Work", "boomlife", "Peer", "Peer's figure", "Ratio", "Target", "Met"), rows)
+    return int(not all(each.met for each in results))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
