@@ -149,12 +149,6 @@ def read_crack_tests(
     thousands = 1e3 if re.search(r"k(ilo)?.?cycle", cycles_name.lower()) else None
     life = columns.cycles(cycles_name, cycles_scale or thousands)
     size_mm = columns.converted(crack_name, _MM_PER.get(columns.unit(crack_name).lower() or "mm"), "mm")
-    if life.max(initial=0) < 1e3:
-        message = (
-            f"No test lasts 1000 cycles. If {cycles_name!r} is in kilocycles, give a cycles scale of 1000: "
-            "without it the coefficient is 1000 times too large."
-        )
-        columns.findings.append(Finding("cycles_scale", message))
     labels = np.array(columns.table.text(specimen_name) if specimen_name else ["1"] * len(life))
     tests = [
         CrackTest(name, life[labels == name], size_mm[labels == name], range_mpa)

@@ -21,6 +21,7 @@ from lifecalc.scatter import Scatter, life_scatter
 
 _NEW = Service()
 _DIAGRAM_POINTS = 160
+_DIAGRAM_FLOOR_MPA = 5.0
 
 
 def assess(
@@ -148,7 +149,7 @@ def _headline(model: LifeModel, lives: Lives, service: Service) -> Assessment:
         crack=None,
         inspection=None,
         remedy=None,
-        media=_media(model, lives, service),
+        media=_media(model, service),
         spectral=None,
         scatter=None,
         diagram=_diagram(model, service),
@@ -190,10 +191,13 @@ def _exposure_damages(model: LifeModel) -> tuple[ExposureDamage, ...]:
     )
 
 
-def _media(model: LifeModel, lives: Lives, service: Service) -> tuple[MediumLife, ...]:
-    rows = []
+def _media(model: LifeModel, service: Service) -> tuple[MediumLife, ...]:
+    """A clean inspection is left out: it says nothing of how the boom would have fared in another medium."""
+    rows, uninspected = [], replace(service, inspected_hours=None)
     for medium in MEDIA:
-        own = lives if model.media == (medium,) else model.in_medium(medium).lives(Trials.one(), service)
+        own = (model if model.media == (medium,) else model.in_medium(medium)).lives(
+            Trials.one(), uninspected
+        )
         initiation, growth, life = model.stated_hours(own)
         remaining, estimated = (
             max(life - service.hours_used, 0.0),
@@ -209,8 +213,8 @@ def _diagram(model: LifeModel, service: Service) -> SnDiagram:
     ranges = np.concatenate([model.entering_stress_mpa(load.cycles) for load in model.loads])
     counts = np.concatenate([load.cycles.count for load in model.loads])
     largest = float(ranges[np.isfinite(ranges)].max(initial=0.0))
-    levels = np.geomspace(2.0, max(1.3 * largest, 600.0), _DIAGRAM_POINTS)
-    levels = np.unique(np.append(levels, max(largest, 2.0)))
+    levels = np.geomspace(_DIAGRAM_FLOOR_MPA, max(1.3 * largest, 1200.0), _DIAGRAM_POINTS)
+    levels = np.unique(np.append(levels, max(largest, _DIAGRAM_FLOOR_MPA)))
     by_level = np.bincount(np.searchsorted(levels, ranges, side="right"), counts, minlength=len(levels) + 1)
     exceeding = np.cumsum(by_level[::-1], dtype=float)[::-1][1:] * service.required_hours
     return SnDiagram(levels, {medium: model.endurance(levels, medium) for medium in model.media}, exceeding)

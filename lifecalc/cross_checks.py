@@ -16,8 +16,8 @@ from processing.cycles import Cycles
 
 PUBLISHED_RATIO = 0.1
 _KEPT_VARIANCE = 0.999
-_GAUSSIAN_KURTOSIS = (2.5, 3.5)
-_GAUSSIAN_SKEWNESS = 0.5
+_GAUSSIAN_WITHIN = 0.5
+_TELLING_HARM = 0.2  # of the most damaging record's
 _SWING_SHARE = 0.1  # of the largest range
 
 
@@ -30,6 +30,11 @@ def _band_moments(spectrum: StressSpectrum) -> SpectralMoments:
     variance = np.cumsum(spectrum.density)
     lines = int(np.searchsorted(variance, _KEPT_VARIANCE * variance[-1])) + 3
     return SpectralMoments.of(spectrum.frequency_hz[:lines], spectrum.density[:lines])
+
+
+def _departure(spectrum: StressSpectrum) -> float:
+    """From a Gaussian's skewness and kurtosis."""
+    return max(abs(spectrum.skewness), abs(spectrum.kurtosis - 3))
 
 
 def spectral_check(model: LifeModel, damage_per_hour: float) -> SpectralCheck | None:
@@ -46,15 +51,23 @@ def spectral_check(model: LifeModel, damage_per_hour: float) -> SpectralCheck | 
         endurance = model.endurance(model.entering_stress_mpa(model.detail.loaded(expected[0])), duty.medium)
         for method, cycles in zip(rates, expected, strict=True):
             rates[method] += duty.share * 3600 * float((cycles.count / endurance).sum())
-    low, high = _GAUSSIAN_KURTOSIS
-    gaussian = all(
-        low <= each.kurtosis <= high and abs(each.skewness) <= _GAUSSIAN_SKEWNESS for each in spectra
-    )
+    harms = [
+        duty.repeats_per_hour * damage
+        for duty, damage in zip(model.duties, model.damages, strict=True)
+        if duty.share
+    ]
+    departures = [
+        _departure(spectrum) if harm >= _TELLING_HARM * max(harms) else -1.0
+        for spectrum, harm in zip(spectra, harms, strict=True)
+    ]
+    worst = int(np.argmax(departures))
     counted, narrow, dirlik, tovo = (
         model.detail.miner_limit * reciprocal(rate) for rate in (damage_per_hour, *rates.values())
     )
-    kurtosis = max((each.kurtosis for each in spectra), key=lambda value: abs(value - 3))
-    return SpectralCheck(counted, narrow, dirlik, tovo, gaussian, kurtosis)
+    name = model.working[worst].exposure.name
+    return SpectralCheck(
+        counted, narrow, dirlik, tovo, departures[worst] <= _GAUSSIAN_WITHIN, spectra[worst].kurtosis, name
+    )
 
 
 def one_amplitude_model(

@@ -1,5 +1,6 @@
 """From a duty mix to hours: initiation, then growth, through the boom's ageing and its history."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -163,11 +164,30 @@ class LifeModel:
             self._grown[key] = min(growths, key=lambda growth: growth.hours)
         return self._grown[key]
 
+    @cached_property
+    def extreme_mpa(self) -> float:
+        """The largest stress of either sign."""
+        return max(
+            float((abs(each.cycles.mean) + each.cycles.amplitude).max(initial=0)) for each in self.loads
+        )
+
+    def _collapse_factor(self, period: Period) -> float:
+        """The factor on stress at which a thinned tube folds without any crack."""
+        if period.section is None or period.stress_factor == 1:
+            return math.inf
+        shape_factor = float(period.section.plastic_modulus_mm3()) / period.section.modulus_mm3
+        return (
+            self.detail.material.steel.yield_mpa
+            * shape_factor
+            * reciprocal(self.extreme_mpa * period.stress_factor)
+        )
+
     def initiation_hours(self, trials: Trials) -> Floats:
         def per_hour(period: Period) -> Floats:
-            return trials.evaluate(
+            rate = trials.evaluate(
                 lambda f: self.damage_per_hour(f * period.stress_factor, coated=period.coated)
             )
+            return np.where(trials.stress > self._collapse_factor(period), np.inf, rate)
 
         budget = self.detail.miner_limit * trials.endurance
         return hours_to_spend(budget, np.zeros(budget.shape), self.timeline, per_hour)

@@ -1,6 +1,6 @@
 """Paris's law from crack lengths measured against cycles, and how well it predicts other specimens."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
 
@@ -11,6 +11,7 @@ from lifecalc.geometry import Geometry
 from lifecalc.laws import ParisLaw
 from processing.findings import Finding
 
+_FASTEST_PARIS_M = 5e-6
 _FEWEST_FOR_SCATTER = 3
 FEWEST_TO_HOLD_OUT = 2 * _FEWEST_FOR_SCATTER
 
@@ -108,17 +109,22 @@ def fit_paris(tests: Sequence[CrackTest], geometry: Geometry) -> ParisFit:
     )
     sd = float(log10_c.std(ddof=1)) if len(tests) >= _FEWEST_FOR_SCATTER else None
     dropped = sum(len(test.cycles) - len(cycles) for test, (cycles, _) in zip(tests, readings, strict=True))
-    findings = []
-    if dropped:
-        findings.append(
-            Finding("readings_dropped", f"{dropped} readings show no further growth and are left out.")
-        )
-    if sd is None:
-        findings.append(
-            Finding("weak_fit", f"{len(tests)} specimens do not show the scatter; it is assumed.")
-        )
     points = np.concatenate(delta_k), np.concatenate(rates)
-    return ParisFit(float(10 ** log10_c.mean()), exponent, sd, len(tests), *points, tuple(findings))
+    findings = tuple(_doubts(len(tests), dropped, float(np.median(points[1]))))
+    return ParisFit(float(10 ** log10_c.mean()), exponent, sd, len(tests), *points, findings)
+
+
+def _doubts(specimens: int, dropped: int, typical_rate_m: float) -> Iterator[Finding]:
+    if dropped:
+        yield Finding("readings_dropped", f"{dropped} readings show no further growth and are left out.")
+    if specimens < _FEWEST_FOR_SCATTER:
+        yield Finding("weak_fit", "Fewer than three specimens do not show the scatter, so it is assumed.")
+    if typical_rate_m > _FASTEST_PARIS_M:
+        yield Finding(
+            "cycles_scale",
+            f"The cracks grow {1e3 * typical_rate_m:.2g} mm a cycle, too fast for Paris's law. If the "
+            "cycles are in thousands, give a cycles scale of 1000.",
+        )
 
 
 def predict_tests(fit: ParisFit, tests: Sequence[CrackTest], geometry: Geometry) -> Prediction:

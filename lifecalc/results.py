@@ -122,8 +122,9 @@ class SpectralCheck:
     narrow_band_hours: float
     dirlik_hours: float
     tovo_benasciutti_hours: float
-    gaussian: bool
-    kurtosis: float
+    gaussian: bool  # of the records that do the damage
+    kurtosis: float  # of the least Gaussian of those
+    record: str  # its name
 
 
 @dataclass(frozen=True)

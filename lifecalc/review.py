@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from lifecalc.cross_checks import PUBLISHED_RATIO
 from lifecalc.curves import InitiationLine
 from lifecalc.duty import Duty
 from lifecalc.materials import thinning_mm_per_hour
@@ -29,7 +30,7 @@ def review(model: LifeModel, lives: Lives, answer: Assessment) -> tuple[Finding,
         *model.detail.material.findings,
         *_strength(model, answer),
         *_media(model),
-        *_history(model, answer),
+        *_history(model, lives, answer),
     ]
     findings += _one_amplitude(model, lives, answer) if model.published else _records(model, answer)
     if answer.crack is not None:
@@ -81,9 +82,9 @@ def _records(model: LifeModel, answer: Assessment) -> Iterator[Finding]:
     if answer.spectral and not answer.spectral.gaussian:
         yield Finding(
             "non_gaussian",
-            f"The stress is not Gaussian (kurtosis {answer.spectral.kurtosis:.2f} against 3, or skewed), "
-            "which the spectral methods assume. Their lives may be far off; the counted life is not "
-            "affected.",
+            f"The stress in {answer.spectral.record or 'the record'} is not Gaussian (kurtosis "
+            f"{answer.spectral.kurtosis:.2f} against 3, or skewed), which the spectral methods assume. "
+            "Their lives may be far off; the counted life is not affected.",
         )
 
 
@@ -99,10 +100,7 @@ def _damaging_cycles(model: LifeModel) -> float:
 
 
 def _strength(model: LifeModel, answer: Assessment) -> Iterator[Finding]:
-    steel = model.detail.material.steel
-    extreme = max(
-        float((abs(each.cycles.mean) + each.cycles.amplitude).max(initial=0)) for each in model.loads
-    )
+    steel, extreme = model.detail.material.steel, model.extreme_mpa
     if extreme >= steel.ultimate_mpa:
         yield Finding(
             "above_ultimate",
@@ -157,7 +155,7 @@ def _media(model: LifeModel) -> Iterator[Finding]:
         )
 
 
-def _history(model: LifeModel, answer: Assessment) -> Iterator[Finding]:
+def _history(model: LifeModel, lives: Lives, answer: Assessment) -> Iterator[Finding]:
     service, inspection = answer.service, answer.inspection
     if answer.growth_hours is None:
         yield Finding(
@@ -172,6 +170,13 @@ def _history(model: LifeModel, answer: Assessment) -> Iterator[Finding]:
             f"The boom has worked {service.hours_used:g} h, and its life is {answer.life_hours:.4g} h. "
             "Inspect it before further work.",
         )
+    if service.crack_mm is None and answer.life_hours > lives.uncracked[0]:
+        yield Finding(
+            "life_rests_on_inspection",
+            f"The calculated life is {lives.uncracked[0]:.4g} h. It is longer here only because the "
+            f"inspection at {service.inspected_hours:g} h found no crack, which leaves the time that a "
+            "missed one needs to grow.",
+        )
     if inspection and inspection.interval_hours < _WORKING_DAY_HOURS and answer.remaining_hours:
         yield Finding(
             "inspection_impractical",
@@ -182,6 +187,15 @@ def _history(model: LifeModel, answer: Assessment) -> Iterator[Finding]:
 
 
 def _one_amplitude(model: LifeModel, lives: Lives, answer: Assessment) -> Iterator[Finding]:
+    if model.on_published_line and not math.isclose(
+        answer.max_range_mpa, (1 - PUBLISHED_RATIO) * answer.peak_mpa
+    ):
+        yield Finding(
+            "ratio_not_in_line",
+            "The published method enters the initiation line with the peak alone, at a ratio of "
+            f"{PUBLISHED_RATIO}. This ratio changes only the crack growth.",
+            "note",
+        )
     if model.detail.material.basis == "design" and model.media == ("air",) and answer.damage < 1 / 5e6:
         yield Finding(
             "variable_amplitude_curve",

@@ -30,11 +30,9 @@ from lifecalc import (
     Exposure,
     Scatter,
     Service,
-    StressSpectrum,
     Tube,
     assess,
     assess_constant_amplitude,
-    split_by_time,
     verdict,
 )
 from lifecalc.cross_checks import PUBLISHED_RATIO
@@ -176,6 +174,7 @@ def _check_form(file: Path | None, peak: float | None, swing: tuple[float | None
 def _read(
     file: Path, reading: Reading, modulus_mpa: float | None, season_hours: float
 ) -> tuple[Exposure, tuple[Finding, ...]]:
+    from boomlife.pipeline.exposure import exposure_of
     from boomlife.pipeline.scan import plan_for, require_rate, scan
     from processing.quality import short_record_findings
 
@@ -186,22 +185,13 @@ def _read(
     with blaming(file):
         with progress_bar(f"Counting {file.name}") as progress:
             [summary] = scan(recording, [plan_for(index, cycles=True, spectrum=True)], progress)
-        statistics, rainflow, spectrum = summary.statistics, summary.rainflow, summary.spectrum
-        assert rainflow is not None and spectrum is not None
-        if statistics.samples - statistics.invalid < 2 or not summary.valid_duration_s:
+        if summary.statistics.samples - summary.statistics.invalid < 2 or not summary.valid_duration_s:
             raise InputError(
                 file,
                 f"channel {summary.name!r} has no two valid samples",
                 "Check the gauge, or pick another with --channel",
             )
-        shape = (statistics.mean, statistics.skewness, statistics.kurtosis)
-        exposure = Exposure(
-            rainflow.cycles("repeat"),
-            summary.valid_duration_s,
-            name=summary.name,
-            windows=split_by_time(rainflow.largest("repeat"), rainflow.samples),
-            spectrum=StressSpectrum(spectrum.frequency_hz, spectrum.density, *shape),
-        )
+        exposure = exposure_of(summary, name=summary.name)
     own = (finding for finding in recording.findings if finding.channel in (None, summary.name))
     return exposure, gather(
         own, of_unit, summary.findings, short_record_findings(exposure.duration_s, season_hours)

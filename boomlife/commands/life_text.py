@@ -52,7 +52,7 @@ def show_assessment(answer: Assessment) -> None:
         )
         for each in answer.media
     )
-    show_table(("all the work in", "S-N curve, h", "growth, h", "life, h", "seasons"), rows)
+    show_table(("all the work in", "S-N curve (h)", "growth (h)", "life (h)", "seasons"), rows)
 
 
 def _method(answer: Assessment) -> str:

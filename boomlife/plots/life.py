@@ -89,11 +89,11 @@ def _draw_sn(axes: Axes, assessment: Assessment) -> None:
     plain_log_axes(axes, (diagram.range_mpa[0], diagram.range_mpa[-1]))
     axes.set(xlim=_CYCLES_SHOWN, xlabel=tr("Cycles"))
     if assessment.method == "constant-amplitude" and curve.name == "st3":
-        axes.set_ylabel("Twice the peak stress, MPa")
+        axes.set_ylabel("Twice the peak stress (MPa)")
     elif curve.mean_stress == "none":
-        axes.set_ylabel(tr("Stress range, MPa"))
+        axes.set_ylabel(tr("Stress range (MPa)"))
     else:
-        axes.set_ylabel(tr("Equivalent reversed range, MPa"))
+        axes.set_ylabel(tr("Equivalent reversed range (MPa)"))
     axes.legend(loc="lower left")
 
 
@@ -122,11 +122,11 @@ def _draw_crack(axes: Axes, assessment: Assessment) -> None:
     if crack.known and 0 < since_hours <= span_hours:
         axes.axvline(since_hours, color=GREY, linestyle=":", label=tr("now"))
     axes.set(xlim=(0, 1.03 * span_hours or 1), ylim=(0, 1.5 * max(crack.critical_mm, size_mm.max())))
-    axes.set_ylabel(tr("Crack size, mm"))
+    axes.set_ylabel(tr("Crack size (mm)"))
     if start_hours < 1e9 and (crack.known or not assessment.curve.covers_growth):
-        axes.set_xlabel(tr("Hours after the hour meter reads {hours} h", hours=f"{start_hours:.0f}"))
+        axes.set_xlabel(tr("Time after the hour meter reads {hours} (h)", hours=f"{start_hours:.0f}"))
     else:
-        axes.set_xlabel(tr("Hours after a crack of {size} mm", size=f"{crack.start_mm:g}"))
+        axes.set_xlabel(tr("Time after a crack of {size} mm (h)", size=f"{crack.start_mm:g}"))
     axes.legend(loc="upper left", ncols=3)
 
 
@@ -142,5 +142,7 @@ def _draw_failure_chance(axes: Axes, assessment: Assessment) -> None:
     if service.hours_used:
         axes.axvline(service.hours_used / service.season_hours, color=GREY, linestyle=":", label=tr("now"))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.set(xlim=(0, None), ylim=(-3, 103), xlabel=tr("Seasons from new"), ylabel=tr("Chance of failure, %"))
+    axes.set(
+        xlim=(0, None), ylim=(-3, 103), xlabel=tr("Seasons from new"), ylabel=tr("Chance of failure (%)")
+    )
     axes.legend(loc="best")

@@ -2,7 +2,7 @@
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogFormatter
+from matplotlib.ticker import MaxNLocator, NullLocator
 
 from boomlife.material_tests import SnTable
 from boomlife.plots.life import plain_log_axes
@@ -32,7 +32,7 @@ def sn_fit_figure(fit: SnFit, tests: SnTable, measure: str) -> Figure:
                 label=label,
             )
     plain_log_axes(axes, limits)
-    axes.set(xlabel="Cycles", ylabel=f"Stress {measure}, MPa")
+    axes.set(xlabel="Cycles", ylabel=f"Stress {measure} (MPa)")
     axes.legend(loc="upper right")
     return figure
 
@@ -45,8 +45,7 @@ def paris_fit_figure(fit: ParisFit) -> Figure:
     ends = np.array([fit.delta_k.min(), fit.delta_k.max()])
     label = f"{fit.coefficient_m:.3g} ΔK^{fit.exponent:.3g}"
     axes.plot(ends, fit.coefficient_m * ends**fit.exponent, color=INK, linestyle="-", label=label)
-    axes.set(xscale="log", yscale="log", xlabel="ΔK, MPa √m", ylabel="Growth, m a cycle")
-    axes.xaxis.set_major_formatter(LogFormatter())
-    axes.xaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 1)))
+    axes.set(xscale="log", yscale="log", xlabel="ΔK (MPa √m)", ylabel="Growth (m a cycle)")
+    axes.xaxis.set(major_locator=MaxNLocator(8), major_formatter="{x:g}", minor_locator=NullLocator())
     axes.legend(loc="upper left")
     return figure
