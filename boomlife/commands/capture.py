@@ -2,11 +2,18 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from boomlife import terminal
+from boomlife.commands.life_options import (
+    CurveOption,
+    MeanStressOption,
+    MediumOption,
+    StaticStressOption,
+    chosen_material,
+)
 from boomlife.commands.options import JsonOption
 from boomlife.errors import InputError
 from boomlife.live.session import run_capture
@@ -16,10 +23,9 @@ from daq.live import Recorder
 from daq.options import Word
 from daq.protocols import Settings
 from daq.protocols.base import Model, ProtocolName
+from lifecalc import Detail
 
-if TYPE_CHECKING:
-    from lifecalc import Detail
-
+_DEFAULT_CURVE = "st3"
 _PORT_PATIENCE_S = 3.0
 _LIVE_ONLY = ("value", "clipping_now", "trace")
 
@@ -28,8 +34,8 @@ def _instrument(flag: str, help_text: str) -> Any:
     return typer.Option(flag, help=help_text, rich_help_panel="Instrument")
 
 
-def _damage(flag: str, help_text: str) -> Any:
-    return typer.Option(flag, help=help_text, rich_help_panel="Calibration and damage")
+def _calibration(flag: str, help_text: str) -> Any:
+    return typer.Option(flag, help=help_text, rich_help_panel="Calibration")
 
 
 def command(
@@ -55,16 +61,16 @@ def command(
     no_reset: Annotated[
         bool, _instrument("--no-reset", "Keep DTR low, so as not to reset an Arduino.")
     ] = False,
-    campaign: Annotated[Path | None, _damage("--campaign", "Take channels, calibration and details.")] = None,
-    channel: Annotated[str | None, _damage("--channel", "The gauge that these options are for.")] = None,
-    offset: Annotated[float | None, _damage("--offset", "Z in value = K (raw - Z).")] = None,
-    scale: Annotated[float | None, _damage("--scale", "K in value = K (raw - Z).")] = None,
-    curve: Annotated[str | None, _damage("--curve", "S-N curve: st3, en1993:71, iiw:71 ...")] = None,
-    medium: Annotated[str | None, _damage("--medium", "air, water, nurelle-d or uan-32.")] = None,
-    static_stress_mpa: Annotated[
-        float | None, _damage("--static-stress", "MPa under the gauge's zero.")
+    campaign: Annotated[
+        Path | None, _calibration("--campaign", "Take channels, calibration and details.")
     ] = None,
-    mean_stress: Annotated[str | None, _damage("--mean-stress", "Mean-stress rule, as for life.")] = None,
+    channel: Annotated[str | None, _calibration("--channel", "The gauge that these options are for.")] = None,
+    offset: Annotated[float | None, _calibration("--offset", "Z in value = K (raw - Z).")] = None,
+    scale: Annotated[float | None, _calibration("--scale", "K in value = K (raw - Z).")] = None,
+    curve: CurveOption = _DEFAULT_CURVE,
+    medium: MediumOption = "air",
+    static_stress: StaticStressOption = None,
+    mean_stress: MeanStressOption = None,
 ) -> None:
     """Record an instrument on a serial port. Keys: z zeroes the gauges, m drops a marker, q stops."""
     settings = Settings(
@@ -78,11 +84,19 @@ def command(
         time_column=time_column,
         counter_column=counter_column,
     )
-    detail = _detail(curve, medium=medium, static_stress_mpa=static_stress_mpa, mean_stress=mean_stress)
+    detail = Detail(
+        chosen_material(curve), medium=medium, static_stress_mpa=static_stress, mean_stress=mean_stress
+    )
     if campaign is None:
         setup = from_options(channel, offset, scale, detail)
-    elif any(given is not None for given in (channel, offset, scale, detail)):
-        cure = "Leave out --channel, --offset, --scale and --curve"
+    elif (curve, medium) != (_DEFAULT_CURVE, "air") or {
+        channel,
+        offset,
+        scale,
+        static_stress,
+        mean_stress,
+    } != {None}:
+        cure = "Leave out the options for calibration and for the detail"
         raise InputError(campaign, "the campaign gives the calibration and the details", cure)
     else:
         setup, settings = from_campaign(campaign, settings)
@@ -100,17 +114,6 @@ def command(
     result = {"out": out, "port": port, "protocol": protocol, **_result(snapshot)}
     terminal.finish(result, (*setup.findings, *snapshot.findings), as_json, lambda: _show(snapshot, out))
     _require_written(recorder)
-
-
-def _detail(curve: str | None, **options: Any) -> "Detail | None":
-    given = {name: value for name, value in options.items() if value is not None}
-    if curve is None:
-        if given:
-            raise InputError("--curve", "it is missing, and damage needs it", "Give one, such as --curve st3")
-        return None
-    from lifecalc import Detail, material_named
-
-    return Detail(material_named(curve), **given)
 
 
 def _require_written(recorder: Recorder) -> None:

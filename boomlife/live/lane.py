@@ -29,15 +29,15 @@ class Feed:
 
     index: int
     channel: Channel
-    curve: Calibration | None = None
+    calibration: Calibration | None = None
 
     @property
     def unit(self) -> str | None:
-        return self.curve.unit if self.curve else self.channel.unit
+        return self.calibration.unit if self.calibration else self.channel.unit
 
     def values(self, frames: NDArray) -> NDArray[np.float64]:
         values = self.channel.to_values(frames[:, self.index])
-        return self.curve.apply(values) if self.curve else values
+        return self.calibration.apply(values) if self.calibration else values
 
     def clipped(self, frames: NDArray) -> NDArray[np.bool_]:
         low, high = self.channel.clip_limits or (-np.inf, np.inf)
@@ -154,11 +154,10 @@ class Lane:
                 "true life is shorter. Lower the gain."
             )
             found.append(Finding("clipping", message, "critical"))
-        if self._signal.detail and not self._detail:
-            message = (
-                f"It is in {self.unit}, and damage needs MPa. Give --offset and --scale, or a calibration."
-            )
-            found.append(Finding("live_view", message))
+        if self._detail and self.unit is None:
+            message = "Values without a unit are taken as MPa. Damage and life depend steeply on that."
+            scaled = self._feeds[0].channel.scale != 1
+            found.append(Finding("unit_assumed", message, "note" if scaled else "warning"))
         return gather(found, channel=self.name)
 
 

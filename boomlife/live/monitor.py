@@ -1,7 +1,9 @@
 """Follow a capture file and keep every signal's state. It sees only what is on disk."""
 
 import itertools
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -85,11 +87,19 @@ class Monitor:
         index = find_channel(self._replay.decoder.channels, source.channel)
         if index is None:
             return None
-        if source.curve is None:
+        if source.calibration is None:
             return Feed(index, self._replay.channel(index))
         zero = self._replay.zero_reading(index)
-        curve = source.curve if zero is None else source.curve.with_zero(zero)
-        return Feed(index, self._replay.decoder.channels[index], curve)
+        calibration = source.calibration if zero is None else source.calibration.with_zero(zero)
+        return Feed(index, self._replay.decoder.channels[index], calibration)
+
+    def _lane_findings(self) -> Iterator[Finding]:
+        """What holds for every one of several signals is said once."""
+        found = [finding for lane in self.lanes for finding in lane.findings()]
+        shared = Counter(replace(finding, channel=None) for finding in found)
+        for finding in found:
+            general = replace(finding, channel=None)
+            yield general if shared[general] == len(self.lanes) > 1 else finding
 
     def snapshot(self, final: bool = False) -> Snapshot:
         replay, faults, timing = self._replay, self._replay.decoder.faults, self._replay.timing()
@@ -108,7 +118,7 @@ class Monitor:
             zeroed=bool(replay.zeroing.count),
             signals=signals,
             markers=tuple(replay.markers(timing)),
-            findings=gather(findings, self.problems, *(lane.findings() for lane in self.lanes)),
+            findings=gather(findings, self.problems, self._lane_findings()),
             trouble=None if timing.samples else why_no_samples(replay),
             final=final,
         )

@@ -14,6 +14,7 @@ from boomlife.plots.style import BLUE, literal
 
 _POINTS = 500
 _MAX_SIGNALS = 16
+_LABEL_LETTERS = 13
 _MARGIN = 0.25
 _MIN_PAUSE_S = 0.06
 
@@ -26,11 +27,12 @@ class Traces:
         lanes = lanes[:_MAX_SIGNALS]
         rows = figure.subplots(len(lanes), 1, sharex=True, squeeze=False)[:, 0]
         for axes, lane in zip(rows, lanes, strict=True):
-            axes.set_ylabel(literal(f"{lane.name}\n[{lane.unit}]" if lane.unit else lane.name))
+            label = literal(lane.name[:_LABEL_LETTERS]) + (f"\n[{literal(lane.unit)}]" if lane.unit else "")
+            axes.set_ylabel(label, rotation=0, ha="right", va="center")
             axes.locator_params(axis="y", nbins=3)
             self.lines += axes.plot([], [], color=BLUE, linewidth=0.8, animated=True)
         rows[-1].set(xlim=(-TRACE_S, 0), xlabel="Time before now [s]")
-        figure.subplots_adjust(left=0.12, right=0.98, top=0.98, bottom=0.08, hspace=0.25)
+        figure.subplots_adjust(left=0.17, right=0.98, top=0.98, bottom=0.08, hspace=0.25)
         figure.align_ylabels()
 
     def update(self, lanes: Sequence[Lane], rate_hz: float) -> bool:

@@ -14,15 +14,13 @@ from boomlife.live.setup import Setup
 from boomlife.live.snapshot import Snapshot
 from boomlife.live.view import Status, screen, status_line
 from boomlife.live.watcher import Watcher
-from boomlife.terminal import tell
+from boomlife.terminal import safe_text
 from daq.live import Recorder
 
 _INTERRUPTED = 130
 _KEYS_EVERY_S = 0.05
 _REDRAW_EVERY_S = 0.25
 _SWITCH_INTERVAL_S = 0.001
-# rich answers a closed pipe with SystemExit.
-_OUTPUT_ERRORS = (OSError, SystemExit)
 
 Show = Callable[[Status, str], None]
 
@@ -61,6 +59,15 @@ def _discard_output(descriptor: int) -> None:
         os.dup2(nowhere.fileno(), descriptor)
 
 
+def _tell(text: str) -> None:
+    """Not through rich, which answers a closed pipe by ending the program."""
+    try:
+        sys.stderr.write(f"{safe_text(text).plain}\n")
+        sys.stderr.flush()
+    except OSError:
+        _discard_output(2)
+
+
 @contextlib.contextmanager
 def _surviving_a_closed_terminal() -> Iterator[None]:
     terminals = [descriptor for descriptor in (1, 2) if os.isatty(descriptor)]
@@ -89,12 +96,12 @@ def _terminal_view() -> Iterator[Show]:
             unicode = not console.options.ascii_only
             live.update(screen(status, prompt, *console.size, unicode=unicode), refresh=True)
 
-    with contextlib.suppress(*_OUTPUT_ERRORS):
+    with contextlib.suppress(OSError):
         live.start()
     try:
         yield show
     finally:
-        with contextlib.suppress(*_OUTPUT_ERRORS):
+        with contextlib.suppress(OSError):
             live.stop()
 
 
@@ -105,10 +112,10 @@ def _plain_view() -> Iterator[Show]:
     def show(status: Status, prompt: str) -> None:
         nonlocal due_s, had_alarm
         if not due_s:
-            tell(f"Recording {status.port} to {status.out}. Ctrl-C stops.")
+            _tell(f"Recording {status.port} to {status.out}. Ctrl-C stops.")
             due_s = 1.0
         elif status.elapsed_s >= due_s or bool(status.alarm) != had_alarm:
-            tell(status_line(status))
+            _tell(status_line(status))
             due_s, had_alarm = status.elapsed_s + (1.0 if status.elapsed_s < 60 else 10.0), bool(status.alarm)
 
     yield show
@@ -139,17 +146,14 @@ def _watch(recorder: Recorder, watcher: Watcher, setup: Setup, port: str) -> Non
                 snapshot=watcher.latest,
                 watcher_alive=watcher.alive,
             )
-            try:
+            with contextlib.suppress(OSError):
                 show(status, _prompt(controls))
-            except _OUTPUT_ERRORS:
-                _discard_output(2)
 
 
 def _last_snapshot(recorder: Recorder, watcher: Watcher, setup: Setup) -> Snapshot:
     watcher.finish()
     if not watcher.wait(2.0):
-        with contextlib.suppress(*_OUTPUT_ERRORS):
-            tell(f"{recorder.path} is saved and closed. Counting the last cycles; Ctrl-C skips that.")
+        _tell(f"{recorder.path} is saved and closed. Counting the last cycles; Ctrl-C skips that.")
         with stopped_by_signals(lambda: sys.exit(_INTERRUPTED)):
             while not watcher.wait(0.1):
                 pass

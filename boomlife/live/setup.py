@@ -9,22 +9,22 @@ from boomlife.errors import InputError, blaming
 from boomlife.findings import Finding, gather
 from daq.live import Conversion
 from daq.protocols import Settings
+from lifecalc import Detail
 
 if TYPE_CHECKING:
     from boomlife.campaign.derived import DerivedSettings
     from boomlife.campaign.loading import Campaign
     from boomlife.pipeline.channels import Sensor
     from calibration import Calibration
-    from lifecalc import Detail
     from processing.cleaning import Cleaning
 
 
 @dataclass(frozen=True)
 class Input:
-    """A channel of the instrument. A straight calibration is in the file; a curved one is applied here."""
+    """A channel of the instrument, with the campaign's calibration or else as the file gives it."""
 
     channel: str | int
-    curve: "Calibration | None" = None
+    calibration: "Calibration | None" = None
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Signal:
 
     name: str
     inputs: tuple[Input, ...]
-    detail: "Detail | None" = None
+    detail: Detail | None = None
     derived: "DerivedSettings | None" = None
     cleaning: "Cleaning | None" = None
     gate: float = 0.0
@@ -45,23 +45,20 @@ class Setup:
 
     conversions: tuple[Conversion, ...] = ()
     signals: tuple[Signal, ...] | None = None
-    detail: "Detail | None" = None
+    detail: Detail | None = None
     channel: str | None = None
     gauges: tuple[str | int, ...] | None = None  # what the zero key acts on; None is everything
     simulated: bool = False
     findings: tuple[Finding, ...] = ()
 
 
-def from_options(
-    channel: str | None, offset: float | None, scale: float | None, detail: "Detail | None"
-) -> Setup:
+def from_options(channel: str | None, offset: float | None, scale: float | None, detail: Detail) -> Setup:
     if not (math.isfinite(offset or 0) and math.isfinite(scale or 0)) or scale == 0:
         cure = "Give finite numbers and a scale other than zero"
         raise InputError("--offset and --scale", f"{offset} and {scale} are no calibration", cure)
-    unit = "MPa" if detail and scale is not None else None
     wanted = channel is not None or offset is not None or scale is not None
     return Setup(
-        conversions=(Conversion(channel, scale or 1.0, offset, unit),) if wanted else (),
+        conversions=(Conversion(channel, scale or 1.0, offset),) if wanted else (),
         detail=detail,
         channel=channel,
         gauges=None if channel is None else (channel,),
@@ -118,13 +115,14 @@ def _source(sensor: "Sensor") -> str | int:
 def _conversion(sensor: "Sensor") -> Conversion:
     calibration = sensor.calibration
     if calibration is None:
-        return Conversion(_source(sensor), 1.0, unit=sensor.settings.unit)
+        return Conversion(_source(sensor), 1.0, unit=sensor.settings.unit, name=sensor.name)
     return Conversion(
         _source(sensor),
         calibration.scale if calibration.linear else None,
         None if sensor.zero_span_s else calibration.zero,
         calibration.unit,
         sensor.zero_span_s,
+        sensor.name,
     )
 
 
@@ -134,13 +132,7 @@ def _signal(sensor: "Sensor", sensors: dict[str, "Sensor"], campaign: "Campaign"
     cleaning = channel.cleaning.build() if channel.cleaning else None
     return Signal(
         channel.name,
-        tuple(
-            Input(
-                _source(gauge),
-                gauge.calibration if gauge.calibration and not gauge.calibration.linear else None,
-            )
-            for gauge in gauges
-        ),
+        tuple(Input(_source(gauge), gauge.calibration) for gauge in gauges),
         channel.detail.build(campaign.settings.materials, campaign.folder) if channel.detail else None,
         channel.derived,
         cleaning if cleaning and cleaning.active else None,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from boomlife.findings import Finding
 from daq.recording import Marker
 
-TRACE_POINTS = 120
+TRACE_POINTS = 100
 TRACE_S = 10.0
 
 

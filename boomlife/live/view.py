@@ -55,7 +55,7 @@ def short_number(value: float | None) -> str:
     if math.isinf(value):
         return "inf"
     texts = (
-        f"{value:.0f}" if abs(value) >= 1000 else f"{value:#.4g}",
+        f"{value:.0f}" if abs(value) >= 999.95 else f"{value:#.4g}",
         f"{value:.3g}",
         f"{value:.1e}",
         f"{value:.0e}",
@@ -64,18 +64,12 @@ def short_number(value: float | None) -> str:
 
 
 def sparkline(values: Sequence[float], width: int, bars: str = _BARS) -> str:
-    known = [value for value in values if math.isfinite(value)]
-    if not known:
-        return ""
-    low, span, middle = min(known), max(known) - min(known), sum(known) / len(known)
-    count = min(width, len(values))
-    buckets = (values[at * len(values) // count : (at + 1) * len(values) // count] for at in range(count))
-    peaks = (
-        max(filter(math.isfinite, each), key=lambda v: abs(v - middle), default=None) for each in buckets
-    )
+    """The latest values that fit, scaled to the extremes of them all."""
+    known = [value / 2 for value in values if math.isfinite(value)]  # halved, so that no span overflows
+    low, span = min(known, default=0.0), max(known, default=0.0) - min(known, default=0.0)
     return "".join(
-        " " if peak is None else bars[round((peak - low) / span * (len(bars) - 1)) if span else 0]
-        for peak in peaks
+        bars[round((value / 2 - low) / (span or 1) * (len(bars) - 1))] if math.isfinite(value) else " "
+        for value in values[max(len(values) - width, 0) :]
     )
 
 
@@ -115,7 +109,7 @@ def _table(signals: Sequence[SignalState], width: int, bars: str) -> Table:
     table.add_column("channel", width=name_width, no_wrap=True)
     table.add_column("value", width=_NUMBER_WIDTH, justify="right", no_wrap=True)
     table.add_column("", width=unit_width, no_wrap=True)
-    table.add_column("last 10 s", width=trace_width, no_wrap=True)
+    table.add_column("trace", width=trace_width, no_wrap=True)
     for heading in _HEADINGS:
         table.add_column(heading, width=_NUMBER_WIDTH, justify="right", no_wrap=True)
     table.add_column("", width=4, no_wrap=True)
@@ -157,7 +151,11 @@ def screen(status: Status, prompt: str, width: int, height: int, *, unicode: boo
         last = snapshot.markers[-1]
         below.append(_line(f"marker {len(snapshot.markers)}: {last.name} at {last.time_s:.1f} s"))
     if all(signal.damage is None for signal in snapshot.signals):
-        below.append(_line("For damage and life, give --curve with --scale, or --campaign.", "dim"))
+        below.append(
+            _line(
+                "For damage and life, calibrate to MPa with --offset and --scale, or give --campaign.", "dim"
+            )
+        )
     grave = [finding for finding in snapshot.findings if finding.severity != "note"][:_SHOWN_FINDINGS]
     for finding in grave:
         place = f"{finding.channel}: " if finding.channel else ""

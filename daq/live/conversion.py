@@ -18,6 +18,7 @@ class Conversion:
     offset: float | None = None
     unit: str | None = None
     zero_span_s: tuple[float, float] | None = None  # a quiet span that gives the zero
+    name: str | None = None  # the channel's own name still finds it
 
 
 def find_channel(channels: Sequence[Channel], wanted: str | int) -> int | None:

@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 
 from daq.findings import DaqError, Finding
 from daq.formats.capture import JournalReader
+from daq.live.conversion import find_channel
 from daq.live.replay import Replay
 from daq.live.timeline import seconds_of
 from daq.options import ReadOptions
-from daq.recording import Block, Recording
+from daq.recording import Block, Channel, Recording
 from daq.timing import Timing
 
 _BLOCK_SAMPLES = 1 << 20
@@ -98,7 +99,7 @@ class SavedCapture(Recording):
         super().__init__(
             path,
             "capture",
-            [replay.channel(index) for index in range(len(replay.decoder.channels))],
+            [self._named(index) for index in range(len(replay.decoder.channels))],
             file_findings(replay, self._timing),
             replay.markers(self._timing),
             metadata | ({"simulated": "true"} if header["simulated"] else {}),
@@ -111,6 +112,16 @@ class SavedCapture(Recording):
         given = {name: getattr(options, name) for name in names.get(protocol, ())}
         return {name: value for name, value in given.items() if value is not None}
 
+    def _named(self, index: int) -> Channel:
+        channel, conversion = self._replay.channel(index), self._replay.conversion(index)
+        name = conversion.name if conversion else None
+        free = name and find_channel(self._replay.decoder.channels, name) is None
+        return replace(channel, name=name) if name and free else channel
+
+    def index_of(self, channel: str | int | None = None) -> int:
+        own_names = [each.name for each in self._replay.decoder.channels]
+        return own_names.index(channel) if channel in own_names else super().index_of(channel)
+
     def forget_calibration(self, indices: Sequence[int]) -> None:
         """Go back to the instrument's readings, because these channels are about to be calibrated anew."""
         channels = list(self.channels)
@@ -122,7 +133,7 @@ class SavedCapture(Recording):
                 conversion and (conversion.offset is not None or conversion.zero_span_s)
             ):
                 message = f"The calibration given now has its own zero. The one taken live was {zero:.7g}."
-                self._opening_findings += (Finding("zeroed", message, channel=readings.name),)
+                self._opening_findings += (Finding("zeroed", message, channel=channels[index].name),)
         self.channels = tuple(channels)
 
     def timing(self, index: int) -> Timing:

@@ -16,6 +16,7 @@ _PREFIX, _SUFFIX = 0xAA, 0x85
 _MEASUREMENT, _RESPONSE, _REQUEST = 0, 1, 2
 _PLAIN, _WITH_CRC = 1, 3
 _FLOAT_BYTES = 4
+_ABSURD_EXPONENT = 0x53  # the first byte of a float beyond 5e11
 _OVERLOAD, _MULTI_AXIS_ERROR = 1, 2
 _STOP, _START, _READ_RATE, _SET_RATE = 0x23, 0x24, 0x8A, 0x8B
 _RESULTS = {
@@ -145,12 +146,18 @@ class GsvDecoder(Decoder):
             return 0
         if data[position + 1] >> 4 == _WITH_CRC:
             return 0 if crc16_modbus(data[position + 1 : end - 1]) else length
-        # A frame that lost its end has swallowed the start of the next, and ends on 85 only by chance.
-        if self._layout and re.search(self._layout.start_pattern, data[position + 1 : end]):
+        if self._may_be_a_splice(data[position:end]):
             if end == len(data):
                 return length if final else None
             return length if data[end] == _PREFIX else 0
         return length
+
+    def _may_be_a_splice(self, frame: bytes) -> bool:
+        """One in 256 frames that lost or gained bytes still ends on 85, so the next byte must vouch."""
+        if self._layout and re.search(self._layout.start_pattern, frame[1:]):
+            return True
+        is_float = frame[1] >> 6 == _MEASUREMENT and frame[2] >> 4 == 0xB
+        return is_float and any(byte & 0x7F >= _ABSURD_EXPONENT for byte in frame[3:-1:_FLOAT_BYTES])
 
     def _accept(self, frame: bytes) -> list[NDArray]:
         if frame[1] >> 6 != _MEASUREMENT:

@@ -171,7 +171,7 @@ class Witmotion(Instrument):
     def prepare(self, send: Send) -> bytes:
         rate_hz = self.settings.rate_hz
         if rate_hz not in _RATE_CODES:
-            if send(b"", wait_s=0.6, until=rb"(?s)."):
+            if rate_hz or send(b"", wait_s=0.6, until=rb"(?s)."):
                 return b""  # it runs at a rate of its own, which a stop would lose
             rate_hz = _WAKING_RATE_HZ
         rate_code, bandwidth_code = _RATE_CODES[int(rate_hz)]

@@ -68,6 +68,11 @@ def test_a_cut_frame_that_ends_on_85_by_chance_is_no_sample():
     assert [row[1] for row in result.values] == [1, 1, 1, 2]
 
 
+def test_noise_inside_a_frame_that_leaves_85_in_its_place_is_no_sample():
+    spliced = hexes("AA 11 B0 7E 3F800000 3F8000 85 85")
+    assert decode("gsv", frame(1, 1) * 2 + spliced + frame(2, 2)).values == [[1, 1], [1, 1], [2, 2]]
+
+
 def test_frames_of_another_layout_are_left_out():
     result = decode("gsv", frame(1, 1) * 3 + frame(5) + frame(2, 2))
     assert len(result.values) == 4
