@@ -24,6 +24,7 @@ from boomlife.commands.options import FileArgument, JsonOption, PlotOption, Read
 from boomlife.errors import InputError, blaming
 from boomlife.findings import gather
 from boomlife.terminal import finish, say, show_table
+from daq.atomic import atomic_path
 from daq.memory import from_arrays
 from daq.options import ReadOptions
 from daq.store import writer_for
@@ -146,9 +147,10 @@ def command(
     edit = replace(edit, kept_s=tuple((start_s + first, start_s + last) for first, last in edit.kept_s))
     described = [replace(channel, rate_hz=edit.rate_hz) for channel in cleaned.channels]
     metadata = cleaned.metadata | {"edited": f"for a rig, keeping {retain:g} of the damage of {file.name}"}
+    edited = from_arrays(described, list(edit.channels.values()), metadata=metadata, name=file.name)
     for out, write in writers.items():
-        # Naming it after the file keeps the writer from replacing that file.
-        write(from_arrays(described, list(edit.channels.values()), metadata=metadata, name=str(file)), out)
+        with atomic_path(out, inputs=[file, *setup.other_inputs]) as scratch:
+            write(edited, scratch)
     if plot:
         _draw(cleaned, channels, edit, plot)
     gauges = [

@@ -38,6 +38,7 @@ class Setup:
     recording: CleanedRecording
     gauges: dict[str, Gauge]
     findings: tuple[Finding, ...] = ()
+    other_inputs: tuple[Path, ...] = ()
 
 
 def from_options(
@@ -124,4 +125,10 @@ def from_campaign(file: Path, path: Path, cleaning: Cleaning) -> Setup:
     start_from_readings(source, sensors)
     plans = plans_for(source, [zeroed(source, sensor) for sensor in sensors])
     cleanings = cleaning if cleaning.active else [plan.cleaning or cleaning for plan in plans]
-    return Setup(CleanedRecording(_CampaignRecording(source, plans), range(len(plans)), cleanings), gauges)
+    cleaned = CleanedRecording(_CampaignRecording(source, plans), range(len(plans)), cleanings)
+    tables = [each.calibration for each in settings.channels if each.calibration] + [
+        *settings.materials.values()
+    ]
+    return Setup(
+        cleaned, gauges, other_inputs=tuple(name for each in tables for name in each.files(campaign.folder))
+    )

@@ -89,18 +89,19 @@ def modes_figure(analysis: ModalAnalysis, channel: Channel) -> Figure:
     """The smoothed spectrum, with each mode's frequency and damping."""
     figure, axes = new_figure(height_inches=3.6)
     axes.loglog(analysis.frequency_hz, analysis.density, color=BLUE)
-    for mode in analysis.modes:
-        top = (
-            mode.frequency_hz,
-            float(np.interp(mode.frequency_hz, analysis.frequency_hz, analysis.density)),
+    lines = []
+    for number, mode in enumerate(analysis.modes, 1):
+        density = float(np.interp(mode.frequency_hz, analysis.frequency_hz, analysis.density))
+        axes.plot(mode.frequency_hz, density, marker="v", markersize=5, color=RED)
+        axes.annotate(
+            str(number), (mode.frequency_hz, density), (0, 5), textcoords="offset points", ha="center"
         )
-        axes.plot(*top, marker="v", markersize=5, color=RED)
-        label = f"{mode.frequency_hz:.4g} Hz, {100 * mode.damping_ratio:.2f} %"
-        axes.annotate(label, top, (0, 6), textcoords="offset points", ha="center", rotation=90, fontsize=8)
+        lines.append(f"{number}: {mode.frequency_hz:.4g} Hz, {100 * mode.damping_ratio:.2f} %")
+    axes.text(1.02, 1, "\n".join(lines), transform=axes.transAxes, va="top", fontsize=8)
     highest = analysis.density.max()
     lowest = max(analysis.density.min() / 2, highest * 1e-9)
     axes.set(xlabel="Frequency (Hz)", ylabel=density_label(channel))
-    axes.set_ylim(lowest, highest * (highest / lowest) ** 0.65)
+    axes.set_ylim(lowest, highest * (highest / lowest) ** 0.1)
     axes.set_title(literal(f"{shortened(channel.name, 40)}: natural frequency and damping ratio"))
     plain_log_ticks(axes.xaxis)
     return figure

@@ -51,7 +51,7 @@ class OverlappedStage(ABC):
             outputs.append(self._transform(samples[: end + self._margin], slice(self._lead, end)))
             self.samples_done += self._chunk
             samples, self._lead = samples[end - self._margin :], self._margin
-        self._waiting, self._held = [samples], len(samples)
+        self._waiting, self._held = [samples.copy()], len(samples)
         return np.concatenate(outputs)
 
     def flush(self) -> Samples:

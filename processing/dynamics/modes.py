@@ -27,6 +27,8 @@ _BAND_HALF_WIDTHS = 10
 _EVIDENCE = 40.0
 _WEAKEST = 1e-6  # share of the strongest mode's variance
 _INVALID_SHARE = 0.05
+_DRIFT_POINTS = 4096
+_DRIFT_SHARE = 0.2
 _SEPARATIONS = 3
 _MAX_DECAY_VALUES = 2**21  # modes times samples; a longer record is no single decay
 
@@ -59,6 +61,18 @@ class ModalAnalysis:
         import pandas as pd
 
         return pd.DataFrame([asdict(mode) for mode in self.modes])
+
+
+def _without_drift(samples: NDArray) -> NDArray:
+    """Drift leaves the two ends at different levels, and that step would bury weak modes."""
+    places = np.linspace(-1, 1, len(samples))
+    stride = -(-len(samples) // _DRIFT_POINTS)
+    centres, means = (
+        each[: len(each) // stride * stride].reshape(-1, stride).mean(axis=1) for each in (places, samples)
+    )
+    trend = np.polynomial.Polynomial.fit(centres, means, deg=3)(places)
+    # A decay leans on a cubic a little too, and must be left exactly as it is.
+    return samples - trend if trend.var() > _DRIFT_SHARE * samples.var() else samples
 
 
 def _periodogram(samples: NDArray, rate_hz: float, top_hz: float) -> tuple[NDArray, NDArray]:
@@ -225,7 +239,7 @@ class ModeFinder:
                 f"the record is constant, or too short to show modes below {top_hz:g} Hz. "
                 "Give a longer one in which the structure moves."
             )
-        fits, centres_hz, smooth = _analyse(samples, rate_hz, top_hz)
+        fits, centres_hz, smooth = _analyse(_without_drift(samples), rate_hz, top_hz)
         modes = [
             Mode(fit.frequency_hz, fit.damping_ratio, fit.frequency_sd_hz, fit.damping_sd, fit.variance**0.5)
             for fit in sorted(fits[:count], key=lambda fit: fit.frequency_hz)

@@ -66,6 +66,11 @@ def test_random_vibration_gives_each_mode_and_its_strength():
     np.testing.assert_allclose([mode.rms for mode in found.modes], [1, 0.3], rtol=0.1)
 
 
+def test_drift_does_not_bury_a_mode():
+    found = analyse(decay(1.5, 0.03) + 100 * (TIME_S / 20) ** 2)
+    np.testing.assert_allclose(pairs(found), [(1.5, 0.03)], rtol=0.01)
+
+
 def test_the_stated_uncertainty_matches_the_scatter_of_repeats():
     random = np.random.default_rng(4)
     modes = [analyse(shaken(random, 30_000, 1.5, 0.03), count=1).modes[0] for _ in range(30)]
