@@ -25,11 +25,11 @@ _STOCK = sorted(
 
 
 def _largest_factor(reaches: Callable[[float], bool], low: float, high: float) -> float:
-    """By bisection, because a threshold or a cut-off makes life jump."""
+    """By bisection, because a threshold or a cut-off makes life jump. Zero if no stress is low enough."""
     while high > low * _TOLERANCE:
         middle = math.sqrt(low * high)
         low, high = (middle, high) if reaches(middle) else (low, middle)
-    return low
+    return 0.0 if low == _FACTORS[0] else low
 
 
 def remedy(model: LifeModel, required_hours: float, initiation_hours: float, life_hours: float) -> Remedy:
@@ -53,7 +53,7 @@ def remedy(model: LifeModel, required_hours: float, initiation_hours: float, lif
         relief = present.modulus_mm3 / tube.modulus_mm3
         no_smaller = tube.wall_mm >= present.wall_mm and tube.width_mm >= present.width_mm
         # A thicker wall slows a crack, so a tube a little short of the factor may still do.
-        if no_smaller and relief < min(1.2 * factor, 1.0):
+        if no_smaller and relief < min(1.2 * factor or 1.0, 1.0):
             hours = float(
                 replace(model, detail=replace(model.detail, section=tube)).lives(Trials.one(relief)).life[0]
             )

@@ -17,6 +17,7 @@ from processing.findings import Finding
 
 # Converter noise on an unloaded gauge spans about 3 MPa, and a working boom swings by tens.
 _QUIET_RANGE_MPA = 5.0
+_FEWEST_CYCLES = 10
 _FEWEST_DAMAGING_CYCLES = 5
 _WORKING_DAY_HOURS = 10.0
 
@@ -46,6 +47,13 @@ def _records(model: LifeModel, answer: Assessment) -> Iterator[Finding]:
             "no_load",
             f"No stress range in {names} reaches {_QUIET_RANGE_MPA:g} MPa. A dead gauge, a parked boom or a "
             "wrong unit would look like this, and the life would be far too long.",
+            "critical",
+        )
+    elif (cycles := sum(duty.cycles.total for duty in model.working)) < _FEWEST_CYCLES:
+        yield Finding(
+            "few_damaging_cycles",
+            f"The record holds only {cycles:g} cycles, too few to stand for a boom's work. Record for "
+            "longer.",
             "critical",
         )
     elif not answer.damage_per_hour:

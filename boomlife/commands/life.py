@@ -49,7 +49,7 @@ def _option(panel: str, text: str, *flags: str) -> Any:
 @reads_files
 def command(
     file: Annotated[
-        Path | None, typer.Argument(metavar="[FILE]", help="A recording of stress or strain.")
+        Path | None, typer.Argument(metavar="FILE", help="A recording of stress or strain.")
     ] = None,
     peak: Annotated[float | None, _option(ONE, "Peak stress in MPa.")] = None,
     ratio: Annotated[float | None, _option(ONE, "Valley over peak; 0.1 by default.")] = None,

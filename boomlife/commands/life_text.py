@@ -125,6 +125,9 @@ def _remedy(remedy: Remedy) -> str:
         return (
             f"A new boom reaches the required seasons at up to {remedy.stress_factor:.3g} times this stress."
         )
+    if not remedy.stress_factor:
+        cure = f"; a tube {remedy.section} does" if remedy.section else ""
+        return f"No reduction of stress reaches the required seasons{cure}."
     text = f"A new boom reaches the required seasons with {remedy.stress_reduction_percent:.1f} % less stress"
     if remedy.section:
         text += f", or as a tube {remedy.section} ({remedy.section_mass_ratio:.2f} times the mass)"

@@ -192,6 +192,12 @@ class TestRemedy:
         )
         assert remedy.section_life_hours > 3850
 
+    def test_a_wall_that_rusts_through_needs_a_thicker_tube_and_not_less_stress(self):
+        detail = st3(medium="water", section=Tube(40, 25, 0.4), wet_hours_per_season=8760)
+        remedy = assess([swing(30, 0)], detail).remedy
+        assert remedy.stress_factor == 0
+        assert Tube.parse(remedy.section).wall_mm > 7 * 0.0664
+
     def test_a_passing_boom_has_a_margin(self):
         remedy = assess([HARD], st3(section=TUBE)).remedy
         assert (remedy.stress_factor > 1, remedy.stress_reduction_percent, remedy.section) == (True, 0, None)
@@ -208,6 +214,7 @@ class TestRemedy:
         (swing(25, 0), weld(), "below_cut_off", "warning"),
         (HARD, st3(static_stress_mpa=None), "static_stress_missing", "warning"),
         (Exposure(rows((200, 0, 1), (20, 0, 500)), 600), st3(), "few_damaging_cycles", "warning"),
+        (Exposure(rows((50, 0, 2)), 600), st3(), "few_damaging_cycles", "critical"),
     ],
 )
 def test_doubtful_loads_are_findings(exposure, detail, kind, severity):
