@@ -5,7 +5,6 @@ import io
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
-from pathlib import Path
 
 import typer
 
@@ -14,10 +13,61 @@ from boomlife.version import __version__
 BAD_INPUT = 2
 
 
-def _commands() -> dict[str, str]:
-    modules = sorted((Path(__file__).parent / "commands").glob("*.py"))
-    sources = {path.stem.replace("_", "-"): path.read_text(encoding="utf-8") for path in modules}
-    return {name: text.splitlines()[0].strip('"') for name, text in sources.items() if "def command(" in text}
+# Each is the function `command` in the module of its name in boomlife.commands.
+COMMANDS = {
+    "Reports": {
+        "demo": "Write a simulated example campaign and its report.",
+        "init": "Write a commented campaign.toml for a folder of recordings.",
+        "report": "Write a sprayer's test report from its campaign file.",
+        "compare": "Set two campaigns side by side.",
+        "fleet": "Report on every campaign under a folder.",
+    },
+    "Recordings": {
+        "info": "Show a recording's format, channels and quality.",
+        "plot": "Draw its channels against time.",
+        "convert": "Write it as Parquet, CSV or RPC-III.",
+        "clean": "Write a filtered, despiked, cut or resampled copy.",
+        "capture": "Record a serial port, with a live view of the damage.",
+        "ports": "List the serial ports.",
+        "simulate": "Play an instrument, to try capture without hardware.",
+    },
+    "Calibration": {
+        "calibrate": "Fit a table of readings against known loads.",
+        "staircase": "Calibrate from a recording of load steps.",
+        "bridge": "Calibrate a bridge by gauge factor or shunt.",
+        "accelerometer": "Calibrate by sensitivity or by turning it over.",
+        "rosette": "Find the principal stresses of a rosette.",
+    },
+    "Signals": {
+        "cycles": "Count rainflow cycles.",
+        "loads": "Give load spectra, equivalent load and a season's cycles.",
+        "spectrum": "Give the power spectrum and its peaks.",
+        "spectrogram": "Give the spectrum against time.",
+        "transfer": "Give transmissibility, coherence and isolation.",
+        "modes": "Find natural frequencies and damping.",
+        "displacement": "Integrate acceleration to displacement.",
+    },
+    "Life": {
+        "life": "Work out the life from a record or one amplitude.",
+        "damage": "Show when the damage is done, and the worst events.",
+        "manoeuvres": "Run the published model of manoeuvre overloads.",
+        "bumps": "Run the published model of bumps in a corrosive medium.",
+        "fit-sn": "Fit an S-N line to tests with run-outs.",
+        "fit-paris": "Fit Paris's law to crack lengths.",
+    },
+    "Rig tests": {
+        "edit": "Shorten a record, keeping its damage on every gauge.",
+        "experiment-plan": "Lay out a full factorial experiment.",
+        "experiment": "Test the repeats and fit a response surface.",
+    },
+    "Boom models": {
+        "suspension": "Give the suspension's response and resonant speeds.",
+        "boom": "Give a model's bending modes, and simulate a run.",
+        "spray": "Give the dose across the boom and the time at good height.",
+        "fit-suspension": "Fit stiffness and damping to a measured run.",
+        "tune-suspension": "Search for the suspension with the longest life.",
+    },
+}
 
 
 def _print_version(wanted: bool) -> None:
@@ -35,11 +85,12 @@ def _root(
 def _build_app(chosen: str | None) -> typer.Typer:
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
     app.callback()(_root)
-    for name, summary in _commands().items():
-        if name == chosen:
-            app.command(name)(importlib.import_module(f"boomlife.commands.{name.replace('-', '_')}").command)
-        else:
-            app.command(name, help=summary)(lambda: None)
+    for panel, summaries in COMMANDS.items():
+        if chosen and chosen in summaries:
+            module = importlib.import_module(f"boomlife.commands.{chosen.replace('-', '_')}")
+            app.command(chosen)(module.command)
+        for name in (name for name in summaries if name != chosen):
+            app.command(name, help=summaries[name], rich_help_panel=panel)(lambda: None)
     return app
 
 

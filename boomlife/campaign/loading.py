@@ -13,7 +13,7 @@ from pydantic import BaseModel, ValidationError
 from boomlife.campaign.schema import FORMAT_VERSION, CampaignSettings, Channel, Run
 from boomlife.campaign.section import did_you_mean
 from boomlife.errors import InputError
-from daq.findings import Finding
+from boomlife.findings import Finding, gather
 from daq.formats.text.encoding import decode_text
 
 CAMPAIGN_FILE = "campaign.toml"
@@ -66,10 +66,10 @@ def read_settings(
     """A TOML file checked against its model, and any findings about its encoding."""
     if path.stat().st_size > MAX_BYTES:
         raise InputError(path, "it is over 10 MB, too large for settings", "Give the .toml file")
-    text, findings = decode_text(path)
+    text, findings = decode_text(path) if path.stat().st_size else ("", [])
     document = _parse(path, text, format_version)
     try:
-        return model.model_validate(document), tuple(findings)
+        return model.model_validate(document), gather(findings)
     except ValidationError as error:
         raise ValueError(_explain(path, model, document, error)) from None
 
@@ -85,7 +85,9 @@ def _parse(path: Path, text: str, format_version: int) -> dict[str, Any]:
         ) from None
     if not document:
         raise InputError(
-            path, "it holds no settings", "Start from a template: `boomlife init` writes one for a campaign"
+            path,
+            "it is empty, or holds no settings",
+            "Start from a template: `boomlife init` writes one for a campaign",
         )
     version = document.get("format_version", format_version)
     if isinstance(version, int) and version > format_version:

@@ -14,11 +14,10 @@ from boomlife.commands.reporting import (
     SchedulerOption,
     assess_with_progress,
     cache_for,
-    executor_for,
 )
 from boomlife.export import json_text
 from boomlife.language import speaking
-from boomlife.pipeline.executors import Executor
+from boomlife.pipeline.executors import Executor, executor_for
 from boomlife.report.comparison import compare, comparison_document, gauge_table, summary_table
 from boomlife.report.render import rendered, write_together
 from boomlife.report.stored import Overview, load_results

@@ -15,13 +15,12 @@ from boomlife.commands.reporting import (
     SchedulerOption,
     assess_with_progress,
     cache_for,
-    executor_for,
     write_with_progress,
 )
 from boomlife.errors import explain
 from boomlife.export import json_text
 from boomlife.language import Language, speaking
-from boomlife.pipeline.executors import ClusterError, Executor
+from boomlife.pipeline.executors import ClusterError, Executor, executor_for
 from boomlife.report import fleet
 from boomlife.report.render import rendered, write_together
 from boomlife.report.stored import Overview

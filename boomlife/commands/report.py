@@ -13,9 +13,9 @@ from boomlife.commands.reporting import (
     NoCacheOption,
     SchedulerOption,
     cache_for,
-    executor_for,
     report_on,
 )
+from boomlife.pipeline.executors import executor_for
 
 
 def command(

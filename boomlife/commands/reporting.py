@@ -10,13 +10,13 @@ from boomlife.errors import InputError
 from boomlife.export import json_text
 from boomlife.language import Language
 from boomlife.pipeline.assessment import assess_campaign
-from boomlife.pipeline.executors import DaskExecutor, Executor, LocalExecutor
+from boomlife.pipeline.cache import CACHE_NAME
+from boomlife.pipeline.executors import Executor
 from boomlife.pipeline.results import Results
 from boomlife.report.tables import results_dict
 from boomlife.terminal import progress_bar, say, show_findings, show_table, tell
 
 INCOMPLETE = 3
-CACHE_NAME = ".cache"
 
 LanguageOption = Annotated[Language, typer.Option("--language", "--lang", help="English or Ukrainian.")]
 SchedulerOption = Annotated[
@@ -30,10 +30,6 @@ CacheOption = Annotated[
 NoCacheOption = Annotated[
     bool, typer.Option("--no-cache", help="Read every file again, and keep no summaries.")
 ]
-
-
-def executor_for(scheduler: str | None) -> Executor:
-    return DaskExecutor(scheduler) if scheduler else LocalExecutor()
 
 
 def cache_for(out: Path, cache: Path | None = None, no_cache: bool = False) -> Path | None:

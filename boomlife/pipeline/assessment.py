@@ -24,6 +24,7 @@ from boomlife.pipeline.results import (
     RunResult,
 )
 from boomlife.pipeline.runs import MeasuredRun, measure_runs
+from processing.statistics import Statistics
 
 _ERRORS_SHOWN = 5
 
@@ -71,6 +72,7 @@ class _Collection:
                     self.ledgers[channel.name] = GaugeLedger(channel.name, current_detail(campaign, channel))
         self.channels: dict[str, ChannelResult] = {}
         self.isolation: dict[tuple[str, str], IsolationResult | None] = {}
+        self.readings = {sensor.name: Statistics() for sensor in self.sensors}
         self.runs: list[RunResult] = []
         self.recordings: list[InputFile] = []
         self.findings: list[Finding] = []
@@ -82,7 +84,9 @@ class _Collection:
         self.findings += measured.findings
         self.files_reused += measured.files_reused
         self.runs.append(
-            RunResult(run, summary and max(each.timing.duration_s or 0.0 for each in summary.channels))
+            RunResult(
+                run, max(each.timing.duration_s or 0.0 for each in summary.channels) if summary else None
+            )
         )
         if summary is None:
             return
@@ -90,6 +94,7 @@ class _Collection:
         medium = next((duty.medium for duty in self.campaign.settings.duty if duty.name == run.duty), None)
         for sensor, channel in zip(self.sensors, summary.channels, strict=True):
             self.channels[sensor.name] = with_run(self.channels.get(sensor.name), sensor, run.name, channel)
+            self.readings[sensor.name] = self.readings[sensor.name].merge(channel.readings_from_zero)
             if ledger := self.ledgers.get(sensor.name):
                 ledger.add(run, medium, channel, summary.markers)
         for pair in summary.pairs:
@@ -131,6 +136,13 @@ class _Collection:
             if channel.kind == "strain" and not channel.detail and channel.name not in used:
                 message = "The gauge has no detail, so it gets no life and plays no part in the verdict."
                 yield Finding("no_detail", message, channel=channel.name)
+        for sensor in self.sensors:
+            if sensor.settings.derived:
+                yield from gather(sensor.settings.derived.findings, channel=sensor.name)
+            if sensor.calibration:
+                readings = self.readings[sensor.name]
+                beyond = sensor.calibration.with_zero(0.0).range_findings(readings.min, readings.max)
+                yield from gather(beyond, channel=sensor.name)
         yield from _repeated_recordings(self.campaign, self.recordings)
 
 

@@ -14,6 +14,7 @@ from boomlife.pipeline import archive
 
 Summary = TypeVar("Summary")
 
+CACHE_NAME = ".cache"  # in the report's folder, unless another is given
 _END_BYTES = 1 << 20
 _SETTLED_NS = 3_000_000_000  # coarser than any file system's clock
 _SUMMARY_CODE = ("daq", "calibration", "processing", "boomlife/pipeline", "boomlife/campaign")

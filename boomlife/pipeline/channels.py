@@ -92,7 +92,9 @@ def plans_for(recording: Recording, sensors: Sequence[Sensor]) -> list[Plan]:
         plans.append(
             Plan(
                 tuple(sources[gauge] for gauge in gauges),
-                derived and functools.partial(derived.combine, units=[unit_of[gauge] for gauge in gauges]),
+                functools.partial(derived.combine, units=[unit_of[gauge] for gauge in gauges])
+                if derived
+                else None,
                 name=sensor.name,
                 unit=units.STRESS_UNIT if derived else unit_of[sensor.name],
                 cleaning=cleaning if cleaning and cleaning.active else None,

@@ -10,8 +10,9 @@ def season_shares(
     settings: CampaignSettings, durations_s: Mapping[str, float]
 ) -> tuple[dict[str, float], list[Finding]]:
     """Shares by run name, for the runs in `durations_s`. Within a duty, runs weigh by their duration."""
-    duties = {duty.name: duty.share for duty in settings.duty} or {None: 1.0}
-    shares, findings = {}, []
+    duties: dict[str | None, float] = {duty.name: duty.share for duty in settings.duty} or {None: 1.0}
+    shares: dict[str, float] = {}
+    findings = []
     for duty, duty_share in duties.items():
         own = [run.name for run in settings.runs if run.duty == duty and run.name in durations_s]
         total_s = sum(durations_s[name] for name in own)

@@ -107,6 +107,10 @@ class DaskExecutor:
                     yield error
 
 
+def executor_for(scheduler: str | None) -> Executor:
+    return DaskExecutor(scheduler) if scheduler else LocalExecutor()
+
+
 def _ignore(share: float) -> None:
     """Remote work reports no progress within a file."""
 

@@ -18,6 +18,8 @@ from processing.loads import DamageTimeline, Event, Span, SpanShare
 from processing.matrix import RangeMeanMatrix
 from processing.welch import Spectrum
 
+_WORKING_DAY_HOURS = 10.0
+
 
 @dataclass(frozen=True)
 class InputFile:
@@ -119,6 +121,21 @@ class GaugeResult:
         return self.assessment.remaining_hours if self.assessment else math.nan
 
     @property
+    def needs_daily_checks(self) -> bool:
+        """A crack would grow from detectable to critical too fast for any longer interval."""
+        inspection = self.assessment.inspection if self.assessment else None
+        return inspection is not None and inspection.interval_hours < _WORKING_DAY_HOURS
+
+    @property
+    def inspection_due_in_hours(self) -> float:
+        """Daily checks need not begin before a crack becomes likely."""
+        if not (self.assessment and (inspection := self.assessment.inspection)):
+            return math.nan
+        if self.needs_daily_checks and inspection.first_hours is not None:
+            return max(inspection.first_hours - self.assessment.service.hours_used, 0.0)
+        return inspection.due_in_hours
+
+    @property
     def failure_at_hours(self) -> float:
         """The sprayer's hour meter when this place fails."""
         return self.assessment.life_hours + (self.repaired_at_hours or 0.0) if self.assessment else math.nan
@@ -171,9 +188,5 @@ class Results:
 
     @property
     def next_to_inspect(self) -> GaugeResult | None:
-        due_in_hours = {
-            number: gauge.assessment.inspection.due_in_hours
-            for number, gauge in enumerate(self.gauges)
-            if gauge.assessment and gauge.assessment.inspection
-        }
-        return self.gauges[min(due_in_hours, key=due_in_hours.__getitem__)] if due_in_hours else None
+        scheduled = [gauge for gauge in self.gauges if not math.isnan(gauge.inspection_due_in_hours)]
+        return min(scheduled, key=lambda gauge: gauge.inspection_due_in_hours, default=None)

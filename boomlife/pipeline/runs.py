@@ -90,10 +90,15 @@ def _join(campaign: Campaign, run: Run, outcomes: Iterator[Outcome]) -> Measured
         if error:
             findings.append(Finding("file_not_used", error, "critical"))
         reused += outcome.reused
-        file_format = outcome.summary and outcome.summary.format
+        file_format = outcome.summary.format if outcome.summary else None
         files.append(InputFile(part, "recording", outcome.sha256, outcome.size_bytes, file_format, error))
-    groups = [each.findings for each in (summary, *summary.channels, *summary.pairs)] if summary else []
-    return MeasuredRun(run, summary, tuple(files), gather(findings, *groups, run=run.name), reused)
+    if summary:
+        findings += gather(
+            summary.findings,
+            *(each.findings for each in summary.channels),
+            *(each.findings for each in summary.pairs),
+        )
+    return MeasuredRun(run, summary, tuple(files), gather(findings, run=run.name), reused)
 
 
 def _continued(first: FileSummary, second: FileSummary) -> FileSummary:

@@ -96,6 +96,8 @@ def _uneven_findings(plan: Plan, timing: Timing) -> list[Finding]:
         "The samples are unevenly spaced, but the spectrum and any filter treat them as even: peaks are "
         "smeared and may be shifted. Cycle counts do not depend on the spacing."
     )
+    if plan.cleaning and plan.cleaning.windows_s and timing.breaks:
+        message += " Time windows count recorded time only, so after a gap they fall late."
     return [Finding("uneven_as_even", message)]
 
 
@@ -116,7 +118,7 @@ class _Lane:
         if plan.cycles:
             self.sinks["rainflow"] = RainflowCounter(gate=plan.gate / abs(self.line[0] if self.line else 1.0))
         if plan.spectrum:
-            rate_hz = self.cleaner.rate_hz if self.cleaner else require_rate(recording, self.index)
+            rate_hz = (self.cleaner.rate_hz if self.cleaner else None) or require_rate(recording, self.index)
             segment_samples = plan.segment_samples or _default_segment_samples(rate_hz)
             self.sinks["spectrum"] = WelchAccumulator(rate_hz, segment_samples=segment_samples)
 
@@ -160,18 +162,14 @@ class _Lane:
         if self.opening_rate_hz and timing.rate_hz:
             if self.plan.spectrum:
                 results["spectrum"] = _retimed(results["spectrum"], timing.rate_hz / self.opening_rate_hz)
-            if self.cleaner:
+            if self.cleaner and self.cleaner.rate_hz:
                 step = self.opening_rate_hz / self.cleaner.rate_hz
                 timing = cleaned_timing(timing, self.cleaner.start_s, step, results["statistics"].samples)
+        faults = raw_results["quality"].findings if "quality" in raw_results else ()
         findings = gather(
-            *(
-                getattr(each, "findings", ())
-                for each in (*raw_results.values(), self.cleaner, *results.values())
-            ),
-            calibration.range_findings(readings.min, readings.max)
-            if calibration and not self.plan.combine
-            else (),
-            _uneven_findings(self.plan, timing),
+            self.plan.cleaning.reviewed(faults) if self.plan.cleaning else faults,
+            *(getattr(each, "findings", ()) for each in (self.cleaner, *results.values())),
+            _uneven_findings(self.plan, self.recording.timing(self.index)),
             channel=name,
         )
         return ChannelSummary(
@@ -179,6 +177,7 @@ class _Lane:
             unit=self.plan.unit or (calibration.unit if calibration else channel.unit),
             timing=timing,
             findings=findings,
+            readings_from_zero=readings.scaled(1.0, calibration.zero if calibration else 0.0),
             **results,
         )
 

@@ -21,6 +21,7 @@ class ChannelSummary:
     timing: Timing
     findings: tuple[Finding, ...]
     statistics: Statistics
+    readings_from_zero: Statistics  # before calibration and cleaning
     envelope: Envelope | None = None
     rainflow: RainflowSummary | None = None
     spectrum: Spectrum | None = None
@@ -50,6 +51,7 @@ class ChannelSummary:
             timing=_joined_timing(self.timing, following.timing, self.end_s),
             findings=gather(self.findings, delayed(following.findings, self.end_s)),
             statistics=self.statistics.merge(following.statistics),
+            readings_from_zero=self.readings_from_zero.merge(following.readings_from_zero),
             envelope=merged(self.envelope, following.envelope),
             rainflow=merged(self.rainflow, following.rainflow),
             spectrum=merged(self.spectrum, following.spectrum),

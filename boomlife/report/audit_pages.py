@@ -32,7 +32,7 @@ def calibrations(results: Results) -> Iterator[Block]:
             calibration_rule(channel),
             number(calibration.gain),
             percent(calibration.relative_uncertainty),
-            number(calibration.fit and calibration.fit.residual_sd),
+            number(calibration.fit.residual_sd if calibration.fit else None),
             calibration.source or tr("campaign file"),
         )
         for channel, calibration in calibrated

@@ -139,7 +139,7 @@ def gauge_table(comparison: Comparison) -> Table:
         rows.append(
             (
                 pair.name,
-                " → ".join(number(side and side.max_range_mpa) for side in sides),
+                " → ".join(number(side.max_range_mpa if side else None) for side in sides),
                 " → ".join(hours(_life_hours(side)) for side in sides),
                 number(pair.life_ratio),
                 " → ".join(term(side.verdict) if side else UNKNOWN for side in sides),

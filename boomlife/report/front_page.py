@@ -113,17 +113,23 @@ def _inspection(results: Results) -> KeyFigure:
         return KeyFigure(
             label, tr("Not set"), tr("A {size} mm crack does not grow under these loads", size=size_mm)
         )
+    if gauge.needs_daily_checks:
+        note = tr(
+            "Then before each use: at {gauge} a crack grows too fast for a longer interval",
+            gauge=shortened(gauge.name, 30),
+        )
+        return KeyFigure(label, _due(gauge.inspection_due_in_hours), note)
     note = tr(
         "At {gauge}, then every {hours} h, to find a {size} mm crack",
         gauge=shortened(gauge.name, 30),
         hours=hours(inspection.interval_hours),
         size=size_mm,
     )
-    return KeyFigure(
-        label,
-        tr("in {hours} h", hours=hours(inspection.due_in_hours)) if inspection.due_in_hours else tr("Now"),
-        note,
-    )
+    return KeyFigure(label, _due(gauge.inspection_due_in_hours), note)
+
+
+def _due(in_hours: float) -> str:
+    return tr("in {hours} h", hours=hours(in_hours)) if in_hours else tr("Now")
 
 
 def _sketch(results: Results, worst: GaugeResult) -> Iterator[Block]:
@@ -167,6 +173,8 @@ def remedy_sentences(assessment: Assessment) -> list[str]:
         return []
     if not remedy.stress_reduction_percent:
         margin = math.floor(100 * (remedy.stress_factor - 1))
+        if not margin:
+            return [tr("A new boom only just meets the requirement.")]
         return [
             tr(
                 "A new boom would still meet the requirement with {margin} % more stress.",
@@ -193,7 +201,7 @@ def _doubts(results: Results) -> Iterator[Block]:
     near = [each for each in warnings if worst is None or each.channel in (None, worst.name)]
     yield Heading(tr("Can it be trusted?"), level=2)
     if not critical:
-        yield Paragraph(tr("No check found a fault that undermines the result."))
+        yield Paragraph(tr("No check found a critical fault."))
     shown = remarks([*(worst.doubts if worst else ()), *critical, *near], most=_REMARKS_SHOWN)
     if shown.items:
         yield shown

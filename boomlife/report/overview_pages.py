@@ -35,8 +35,8 @@ def ranking(results: Results) -> Iterator[Block]:
                 gauge.name,
                 gauge.channel.settings.place,
                 gauge.detail.material.name,
-                number(assessment and assessment.peak_mpa),
-                number(assessment and assessment.max_range_mpa),
+                number(assessment.peak_mpa if assessment else None),
+                number(assessment.max_range_mpa if assessment else None),
                 seasons(gauge.failure_at_hours / season_hours),
                 hours(gauge.remaining_hours),
                 hours(scatter.remaining_hours.p10 if scatter else None),
@@ -68,10 +68,10 @@ def runs_compared(results: Results) -> Iterator[Block]:
             (
                 *_run_cells(run),
                 term(row.medium) if row else UNKNOWN,
-                percent(row and row.time_share),
-                number(row and row.equivalent_range_mpa),
-                number(row and row.dynamic_factor),
-                number(row and row.damage_per_hour),
+                percent(row.time_share if row else None),
+                number(row.equivalent_range_mpa if row else None),
+                number(row.dynamic_factor if row else None),
+                number(row.damage_per_hour if row else None),
             )
         )
     more = (

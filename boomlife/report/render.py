@@ -10,6 +10,7 @@ from contextlib import ExitStack
 from dataclasses import asdict
 from importlib import resources
 from pathlib import Path
+from typing import Any
 
 import jinja2
 import matplotlib
@@ -69,9 +70,10 @@ def html_text(document: Document) -> str:
 def pdf_bytes(document: Document) -> bytes:
     """The document reaches Typst as data, never as source."""
     data = json.dumps(_as_data(document), ensure_ascii=False)
+    font_folders: list[Any] = [Path(matplotlib.get_data_path()) / "fonts" / "ttf"]
     return typst.compile(
         _template("report.typ").encode(),
-        font_paths=[str(Path(matplotlib.get_data_path()) / "fonts" / "ttf")],
+        font_paths=font_folders,
         ignore_system_fonts=not _BEYOND_BUNDLED_FONT.search(data),
         sys_inputs={"document": data},
     )

@@ -49,7 +49,6 @@ def software_versions() -> dict[str, str]:
 def results_dict(results: Results) -> dict[str, Any]:
     """The content of results.json. With no clock or absolute path in it, equal inputs give equal files."""
     settings, worst, to_inspect = results.campaign.settings, results.worst, results.next_to_inspect
-    inspection = to_inspect and to_inspect.assessment and to_inspect.assessment.inspection
     remaining_hours = worst.remaining_hours if worst else math.nan
     return plain(
         {
@@ -65,8 +64,8 @@ def results_dict(results: Results) -> dict[str, Any]:
             "life_hours": worst and worst.failure_at_hours,
             "remaining_hours": remaining_hours,
             "remaining_seasons": remaining_hours / settings.requirement.season_hours,
-            "next_inspection": {"gauge": to_inspect.name, "due_in_hours": inspection.due_in_hours}
-            if to_inspect and inspection
+            "next_inspection": {"gauge": to_inspect.name, "due_in_hours": to_inspect.inspection_due_in_hours}
+            if to_inspect
             else None,
             "gauges": [_gauge(gauge) for gauge in results.gauges],
             "channels": [_channel(channel) for channel in results.channels],

@@ -11,6 +11,7 @@ UNKNOWN = "–"
 _NO_BREAK_SPACE = "\u00a0"
 _LONGEST_HOURS = 1e6  # a longer life is an extrapolation that no curve supports
 _LONGEST_SEASONS = 1e3
+_SHORTEST = 0.01
 _PLACES_NAMED = 6
 
 
@@ -40,6 +41,8 @@ def _life(value: float | None, longest: float) -> str:
     """Three digits, rounded down: 6.999 seasons must not read as the required 7."""
     if value is None or not math.isfinite(value) or value <= 0:
         return number(value)
+    if value < _SHORTEST:
+        return f"<{_NO_BREAK_SPACE}{number(_SHORTEST)}"
     if value > longest:
         return f">{_NO_BREAK_SPACE}{number(longest)}"
     step = 10.0 ** (math.floor(math.log10(value)) - 2)

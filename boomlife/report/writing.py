@@ -38,7 +38,7 @@ def sprayer_document(results: Results, language: Language, progress: Progress | 
         parts = (
             tr("Boom life test report"),
             sprayer.serial,
-            test.date and test.date.isoformat(),
+            str(test.date or ""),
             test.engineer,
         )
         sections = _sections(results)

@@ -53,14 +53,21 @@
 #let data-table(it) = {
   let kinds = it.columns.clusters()
   let cell(kind, string) = if kind == "c" {
-    text(font: "DejaVu Sans Mono", size: 6.2pt, wrap(string, longest: 65))
+    text(font: "DejaVu Sans Mono", size: 6.2pt, wrap(string, longest: 40))
   } else { wrap(string, longest: 18) }
-  // The wordiest text column takes the spare width, unless many columns must share it.
-  let letters(column) = if kinds.at(column) == "t" { calc.max(1, ..it.rows.map(row => row.at(column).len())) } else { 0 }
-  let widest = range(kinds.len()).sorted(key: letters).last()
+  // A column is as wide as its longest word needs, and text shares the rest by its length.
+  let longest-word(string) = calc.min(18, calc.max(..string.split(" ").map(word => word.clusters().len())))
+  let widths = range(kinds.len()).map(x => {
+    let cells = it.rows.map(row => row.at(x))
+    let needed = calc.max(4, ..(..cells, it.header.at(x, default: "")).map(longest-word)) + 2.5
+    let wanted = calc.min(if kinds.len() > 2 { 62 } else { 80 }, calc.max(0, ..cells.map(each => each.clusters().len()))) + 2.5
+    (needed, calc.max(wanted - needed, 0))
+  })
+  let spare = calc.max(100 - widths.map(each => each.first()).sum(), 0)
+  let granted = calc.min(1, spare / calc.max(widths.map(each => each.last()).sum(), 1))
   set text(size: 7.6pt)
   table(
-    columns: range(kinds.len()).map(x => if x == widest and kinds.len() < 4 { 1fr } else { auto }),
+    columns: widths.map(((needed, more)) => (needed + granted * more) * 1fr),
     align: (x, y) => (if kinds.at(x) == "n" { right } else { left }) + (if y == 0 and it.header != () { bottom } else { top }),
     inset: (x: 4pt, y: 3.6pt),
     stroke: (x, y) => (bottom: if y == 0 and it.header != () { 0.7pt + ink } else { 0.4pt + pale }),
@@ -100,7 +107,7 @@
     data-table(it)
   } else if it.kind == "Picture" {
     block(breakable: false, stack(
-      spacing: 2pt, align(center, image(bytes(it.svg), format: "svg", width: 92%, alt: it.caption)), small(it.caption),
+      spacing: 2pt, align(center, image(bytes(it.svg), format: "svg", width: 88%, alt: it.caption)), small(it.caption),
     ))
   } else if it.kind == "Remarks" {
     for item in it.items { remark(item) }

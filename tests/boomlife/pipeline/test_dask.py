@@ -1,0 +1,67 @@
+"""The same campaign on a real Dask cluster of worker processes on this machine."""
+
+import os
+import socket
+from pathlib import Path
+
+import pytest
+
+from boomlife.pipeline import executors
+from boomlife.pipeline.executors import DaskExecutor
+from tests.boomlife.campaigns import assessed
+
+distributed = pytest.importorskip("distributed")
+
+EXAMPLE = Path(__file__).parents[3] / "recordings"
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def local_results():
+    return assessed(EXAMPLE)
+
+
+def test_results_equal_the_local_ones(cli, cluster, local_results, tmp_path):
+    assert (
+        cli("report", EXAMPLE, "--out", tmp_path, "--scheduler", cluster.scheduler_address, "--json").json
+        == local_results
+    )
+
+
+def test_results_are_the_same_when_a_worker_is_killed_in_mid_job(cluster, local_results, tmp_path):
+    token = tmp_path / "token"
+    token.touch()
+
+    class Killing(DaskExecutor):
+        def map(self, work, jobs, progress):
+            def work_or_die(job, job_progress):
+                def die_once(share):
+                    try:
+                        token.unlink()
+                    except FileNotFoundError:
+                        return
+                    os.kill(os.getpid(), 9)
+
+                return work(job, die_once)
+
+            return super().map(work_or_die, jobs, progress)
+
+    assert assessed(EXAMPLE, executor=Killing(cluster.scheduler_address)) == local_results
+    assert not token.exists()
+
+
+def test_a_scheduler_that_does_not_answer_is_bad_input(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(executors, "_CONNECT_TIMEOUT_S", 0.3)
+    with socket.socket() as own:  # bound but not listening, so nothing else can be at this address
+        own.bind(("127.0.0.1", 0))
+        outcome = cli(
+            "report", EXAMPLE, "--out", tmp_path, "--scheduler", f"tcp://127.0.0.1:{own.getsockname()[1]}"
+        )
+    assert outcome.status == 2
+    assert "no Dask scheduler answers" in outcome.stderr
