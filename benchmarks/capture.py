@@ -49,6 +49,7 @@ class Run:
     identical: bool
     backlog_s: float
     lateness: float
+    catch_up_s: float  # from the end of the signal to the final figures
     usage: np.ndarray  # rows of seconds, CPU seconds of the recorder and of the analysis, and their MB
 
     @property
@@ -113,12 +114,20 @@ def run(protocol: str, multiple: float, seconds: float, counts: np.ndarray) -> R
         ended = time.monotonic() - started
         player.join()
         capture.terminate()
+        stopped = time.monotonic()
         if capture.wait() or (seconds > 30 and not view_shown.is_set()):
             raise SystemExit(f"the capture failed: {' '.join(command)}")
+        catch_up_s = time.monotonic() - stopped
         os.close(screen)
         saved, identical = _matches(out, counts, simulator.sent_frames)
     return Run(
-        simulator.sent_frames, saved, identical, simulator.longest_backlog_s, ended / seconds, np.array(usage)
+        simulator.sent_frames,
+        saved,
+        identical,
+        simulator.longest_backlog_s,
+        ended / seconds,
+        catch_up_s,
+        np.array(usage),
     )
 
 
@@ -137,13 +146,14 @@ def endurance(protocol: str, seconds: float, counts: np.ndarray) -> None:
 
 
 def rates(protocols: list[str], counts: np.ndarray) -> None:
-    print("protocol   x load   samples/s  backlog s  time/signal  recorder CPU %  lossless")
+    print("protocol   x load   samples/s  backlog s  time/signal  recorder CPU %  catch-up s  lossless")
     for protocol in protocols:
         for multiple in LADDERS[protocol]:
             result = run(protocol, multiple, TRIAL_S, counts)
             print(
                 f"{protocol:10} {multiple:6} {multiple * LOAD_SAMPLES_PER_S:11} {result.backlog_s:10.3f} "
-                f"{result.lateness:12.2f} {result.cpu_percent(0)[0]:15.0f}  {result.lossless}",
+                f"{result.lateness:12.2f} {result.cpu_percent(0)[0]:15.0f} "
+                f"{result.catch_up_s:11.1f}  {result.lossless}",
                 flush=True,
             )
             if result.lossless:

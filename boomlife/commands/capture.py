@@ -110,7 +110,11 @@ def command(
         raise_dtr=not no_reset,
         patience_s=_PORT_PATIENCE_S,
     )
-    snapshot = _require_samples(run_capture(recorder, setup, port, scope=plot), recorder, port)
+    try:
+        snapshot = _require_samples(run_capture(recorder, setup, port, scope=plot), recorder, port)
+    except OSError:
+        _require_written(recorder)  # a full disk can stop the analysis too, and is the news that matters
+        raise
     result = {"out": out, "port": port, "protocol": protocol, **_result(snapshot)}
     terminal.finish(result, (*setup.findings, *snapshot.findings), as_json, lambda: _show(snapshot, out))
     _require_written(recorder)

@@ -33,6 +33,9 @@ class Monitor:
     def update(self) -> None:
         """Take in what has been written since the last call."""
         self._take(self._replay.read(self._path.stat().st_size))
+        if wiser := self._replay.wiser():
+            self._replay, self._zeros_counted, self.lanes = wiser, None, []
+            self._take(wiser.read(self._path.stat().st_size))
 
     def finish(self) -> Snapshot:
         self.update()
@@ -57,7 +60,7 @@ class Monitor:
     def _count_again(self, final: bool) -> None:
         """A zero holds for the whole record, and damage depends on the mean stress."""
         self._new_lanes()
-        again = Replay(self._path)
+        again = self._replay.again()
         parts = itertools.chain(again.read(self._replay.journal.offset), again.finish() if final else ())
         for frames in in_blocks(parts):
             self._add(frames)
@@ -114,7 +117,7 @@ class Monitor:
             bad_frames=faults.bad_frames.count,
             overloads=faults.overloads.count,
             counter_gaps=faults.counter_gaps.count,
-            gaps=len(replay.timeline.gaps),
+            gaps=sum(gap.frame < timing.samples for gap in replay.timeline.gaps),
             zeroed=bool(replay.zeroing.count),
             signals=signals,
             markers=tuple(replay.markers(timing)),

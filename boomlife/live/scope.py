@@ -23,15 +23,16 @@ class Traces:
     """The figure's content. Axes are rescaled seldom, because that needs everything drawn again."""
 
     def __init__(self, figure: Figure, lanes: Sequence[Lane]) -> None:
+        self.names = [lane.name for lane in lanes]
         self.lines: list[Line2D] = []
         lanes = lanes[:_MAX_SIGNALS]
         rows = figure.subplots(len(lanes), 1, sharex=True, squeeze=False)[:, 0]
         for axes, lane in zip(rows, lanes, strict=True):
-            label = literal(lane.name[:_LABEL_LETTERS]) + (f"\n[{literal(lane.unit)}]" if lane.unit else "")
+            label = literal(lane.name[:_LABEL_LETTERS]) + (f"\n({literal(lane.unit)})" if lane.unit else "")
             axes.set_ylabel(label, rotation=0, ha="right", va="center")
             axes.locator_params(axis="y", nbins=3)
             self.lines += axes.plot([], [], color=BLUE, linewidth=0.8, animated=True)
-        rows[-1].set(xlim=(-TRACE_S, 0), xlabel="Time before now [s]")
+        rows[-1].set(xlim=(-TRACE_S, 0), xlabel="Time before now (s)")
         figure.subplots_adjust(left=0.17, right=0.98, top=0.98, bottom=0.08, hspace=0.25)
         figure.align_ylabels()
 
@@ -85,9 +86,10 @@ class Scope:
         """Draw once, then serve the window for at least twice as long as that took."""
         started, canvas = time.monotonic(), self._figure.canvas
         if lanes and rate_hz:
-            is_new = self._traces is None
-            self._traces = self._traces or Traces(self._figure, lanes)
-            if self._traces.update(lanes, rate_hz) or is_new or self._background is None:
+            if self._traces is None or self._traces.names != [lane.name for lane in lanes]:
+                self._figure.clear()
+                self._traces, self._background = Traces(self._figure, lanes), None
+            if self._traces.update(lanes, rate_hz) or self._background is None:
                 for line in self._traces.lines:
                     line.set_animated(canvas.supports_blit)
                 canvas.draw()

@@ -150,15 +150,17 @@ def _watch(recorder: Recorder, watcher: Watcher, setup: Setup, port: str) -> Non
                 show(status, _prompt(controls))
 
 
-def _last_snapshot(recorder: Recorder, watcher: Watcher, setup: Setup) -> Snapshot:
+def _last_snapshot(recorder: Recorder, watcher: Watcher) -> Snapshot | None:
     watcher.finish()
     if not watcher.wait(2.0):
         _tell(f"{recorder.path} is saved and closed. Counting the last cycles; Ctrl-C skips that.")
         with stopped_by_signals(lambda: sys.exit(_INTERRUPTED)):
             while not watcher.wait(0.1):
                 pass
-    if watcher.latest and watcher.latest.final:
-        return watcher.latest
+    return watcher.latest if watcher.latest and watcher.latest.final else None
+
+
+def _analyse_here(recorder: Recorder, setup: Setup) -> Snapshot:
     from boomlife.live.monitor import Monitor
 
     return Monitor(recorder.path, setup).finish()
@@ -170,9 +172,15 @@ def run_capture(recorder: Recorder, setup: Setup, port: str, *, scope: bool) -> 
         # Signals come in pairs, from a terminal and its shell, and the second must not spoil the summary.
         outliving.enter_context(stopped_by_signals(recorder.stop))
         with _surviving_a_closed_terminal(), _prompt_thread_switches(), recorder:
-            watcher = outliving.enter_context(Watcher(recorder.path.absolute(), setup, scope=scope))
-            _watch(recorder, watcher, setup, port)
+            watcher = None
+            try:
+                watcher = outliving.enter_context(Watcher(recorder.path.absolute(), setup, scope=scope))
+                _watch(recorder, watcher, setup, port)
+            except Exception as error:  # the run cannot be repeated, so no fault of the view may end it
+                _tell(f"The live view has failed ({error!r}). The recording goes on; Ctrl-C stops it.")
+                while not recorder.wait(_KEYS_EVERY_S):
+                    pass
         if not recorder.received_bytes:
             return None
         with _surviving_a_closed_terminal():
-            return _last_snapshot(recorder, watcher, setup)
+            return (watcher and _last_snapshot(recorder, watcher)) or _analyse_here(recorder, setup)

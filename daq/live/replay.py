@@ -1,5 +1,6 @@
 """A journal's records turned into frames, gaps, markers and zeros. The live view and the reader share it."""
 
+import copy
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -13,7 +14,7 @@ from daq.formats.capture import Event, JournalReader
 from daq.live.conversion import Conversion, as_readings, as_values, conversion_of, find_channel
 from daq.live.timeline import Cause, Gap, Timeline, seconds_of
 from daq.live.zeroing import Zeroing
-from daq.protocols import Settings, instrument
+from daq.protocols import Decoder, Settings, instrument
 from daq.recording import Channel, Marker
 from daq.timing import Timing
 
@@ -27,7 +28,8 @@ _BITS_PER_BYTE = 10
 class Replay:
     """Follows a capture file, which may still be growing. `overrides` replace its stored settings."""
 
-    def __init__(self, path: Path, **overrides: Any) -> None:
+    def __init__(self, path: Path, decoder: Decoder | None = None, **overrides: Any) -> None:
+        self._overrides = overrides
         self.journal = JournalReader(path)
         try:
             self.settings = replace(Settings(**self.journal.header["settings"]), **overrides)
@@ -36,7 +38,8 @@ class Replay:
         except (KeyError, TypeError, ValueError) as error:
             cause = f"it cannot be decoded with these settings ({str(error).rstrip('.')})"
             raise DaqError(path, cause, "Leave out the reading options") from error
-        self.decoder = self._instrument.decoder()
+        self.decoder = decoder or self._instrument.decoder()
+        self._unused_decoder = copy.deepcopy(self.decoder)
         self.timeline = Timeline()
         self.received_bytes = self.damaged_bytes = 0
         self.end: Event | None = None
@@ -47,6 +50,15 @@ class Replay:
         self._starting = self._out_of_step = False
         self._last_data_s = self._last_record_s = self._next_tick_s = 0.0
         self._interruption: Cause | None = None
+
+    def again(self) -> "Replay":
+        """One that gives the same frames from the start."""
+        return Replay(self.journal.path, copy.deepcopy(self._unused_decoder), **self._overrides)
+
+    def wiser(self) -> "Replay | None":
+        """One to start again with, if the decoder has found that it took a banner for the data."""
+        decoder = self.decoder.wiser()
+        return Replay(self.journal.path, decoder, **self._overrides) if decoder else None
 
     def read(self, end: int | None = None) -> Iterator[NDArray]:
         """The frames in the records not yet read, up to byte `end` of the file."""
@@ -65,7 +77,7 @@ class Replay:
     def finish(self) -> Iterator[NDArray]:
         """The frames held back, once nothing more is to be read."""
         self._disconnect()
-        if self._interruption and self.decoder.frames:
+        if self._interruption and self._last_record_s - self._last_data_s >= _MIN_SILENCE_S:
             self._close_gap(self._last_record_s)
         yield from self._hand_over()
 
@@ -165,7 +177,9 @@ class Replay:
 
     def _zero(self, wanted: list[str | int] | None) -> None:
         channels = self.decoder.channels
-        found = range(len(channels)) if wanted is None else [find_channel(channels, each) for each in wanted]
+        if wanted is None:
+            wanted = [channel.name for channel in channels if channel.unit != "°C"]
+        found = (find_channel(channels, each) for each in wanted)
         self.zeroing.take_now((index for index in found if index is not None), self.rate_hz)
 
     def conversion(self, index: int) -> Conversion | None:

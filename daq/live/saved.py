@@ -48,6 +48,9 @@ def file_findings(replay: Replay, timing: Timing) -> list[Finding]:
     elif replay.end.get("failure"):
         message = f"The capture ended because it could not be written on: {replay.end['failure']}."
         findings.append(Finding("capture_unfinished", message, start_s=end_s))
+    if timing.rate_hz is None:
+        message = "No rate was given, and the data came in too short a time to measure it. Give --rate."
+        findings.append(Finding("rate_measured", message, "note"))
     if replay.damaged_bytes:
         message = f"{replay.damaged_bytes} bytes of the file are damaged or out of step, and were left out."
         findings.append(Finding("capture_damaged", message))
@@ -78,14 +81,19 @@ def in_blocks(parts: Iterable[NDArray]) -> Iterator[NDArray]:
         yield np.concatenate(batch)
 
 
+def _read_through(replay: Replay) -> Replay:
+    for _ in itertools.chain(replay.read(replay.journal.path.stat().st_size), replay.finish()):
+        pass
+    return replay
+
+
 class SavedCapture(Recording):
     """It is read once on opening, because zeroing and the measured rate are known only at its end."""
 
     def __init__(self, path: Path, options: ReadOptions) -> None:
-        self._overrides = self._decoding_overrides(Replay(path).settings.protocol, options)
-        self._replay = replay = Replay(path, **self._overrides)
-        for _ in itertools.chain(replay.read(path.stat().st_size), replay.finish()):
-            pass
+        overrides = self._decoding_overrides(Replay(path).settings.protocol, options)
+        replay = _read_through(Replay(path, None, **overrides))
+        self._replay = replay = _read_through(wiser) if (wiser := replay.wiser()) else replay
         if not replay.decoder.channels or not replay.decoder.frames:
             cause, cure = why_no_samples(replay)
             raise DaqError(path, f"this capture holds no samples: {cause}", cure)
@@ -140,7 +148,7 @@ class SavedCapture(Recording):
         return self._timing
 
     def _read_blocks(self, indices: Sequence[int]) -> Iterator[Block]:
-        replay, end = Replay(self.path, **self._overrides), self._replay.journal.offset
+        replay, end = self._replay.again(), self._replay.journal.offset
         for frames in in_blocks(itertools.chain(replay.read(end), replay.finish())):
             raw = {index: frames[:, index].copy() for index in indices}
             yield Block(raw, progress=min(replay.journal.offset / end, 1.0))

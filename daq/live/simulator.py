@@ -69,15 +69,19 @@ class Simulator:
         try:
             while self._has_more(duration_s):
                 every_s = self._mishaps.unplug_every_s or math.inf
-                if self._transport.accept() and self._serve(min(duration_s, every_s * (self.unplugs + 1))):
-                    self._sleep(_PARTING_S)
-                    if self._has_more(duration_s):
-                        self._transport.unplug()
-                        self.unplugs += 1
-                        self._sleep(self._mishaps.unplugged_s)
-                        self._transport.plug()
+                if self._transport.accept():
+                    self._part(self._serve(min(duration_s, every_s * (self.unplugs + 1))), duration_s)
         finally:
             self._transport.unplug()
+
+    def _part(self, still_listening: bool, duration_s: float) -> None:
+        """Also when the listener has left: the next one must not find the remains of a frame."""
+        self._sleep(_PARTING_S * still_listening)
+        self._transport.unplug()
+        if self._has_more(duration_s):
+            self.unplugs += still_listening
+            self._sleep(self._mishaps.unplugged_s * still_listening)
+            self._transport.plug()
 
     def _frames_until(self, time_s: float) -> float:
         return (time_s - self.played_s) * self._emulator.rate_hz + 0.5

@@ -98,15 +98,14 @@ class Timeline:
         effect = "The record is joined there; the missing time counts neither as damage nor as service."
         findings = []
         for gap in self.gaps[:_LISTED_GAPS]:
+            at_s = seconds_of(timing, gap.frame)
             if gap.frame >= timing.samples:
                 message = f"{_CAUSES[gap.cause]} for the last {gap.duration_s:.1f} s of the capture."
-                start_s = seconds_of(timing, gap.frame)
-                end_s = None if start_s is None else start_s + gap.duration_s
+                findings.append(Finding("stream_ended", message, start_s=at_s))
             else:
                 message = f"{_CAUSES[gap.cause]} for {gap.duration_s:.1f} s. {effect}"
-                end_s = seconds_of(timing, gap.frame)
-                start_s = None if end_s is None else max(end_s - gap.duration_s, 0.0)
-            findings.append(Finding("time_gap", message, start_s=start_s, end_s=end_s))
+                start_s = None if at_s is None else max(at_s - gap.duration_s, 0.0)
+                findings.append(Finding("time_gap", message, start_s=start_s, end_s=at_s))
         if rest := self.gaps[_LISTED_GAPS:]:
             total_s = sum(gap.duration_s for gap in rest)
             findings.append(Finding("time_gap", f"There are {len(rest)} more gaps, {total_s:.1f} s in all."))

@@ -65,9 +65,6 @@ class LoopbackSocket(Transport):
 
     def accept(self) -> bool:
         assert self._server is not None
-        if self._client:
-            self._client.close()
-            self._client = None
         if select.select([self._server], [], [], _POLL_S)[0]:
             self._client, _ = self._server.accept()
             self._client.setblocking(False)

@@ -70,6 +70,10 @@ class Decoder(ABC):
         """The rate by the instrument's own account, where it gives one."""
         return None
 
+    def wiser(self) -> "Decoder | None":
+        """A decoder to start again with, if the stream has shown that its first frames were not the data."""
+        return None
+
     def begin(self, reply: bytes = b"") -> NDArray:
         """A connection starts. `reply` is what arrived while the start commands were being sent."""
         return self.feed(reply)

@@ -43,9 +43,10 @@ def _unique(names: Sequence[str]) -> list[str]:
 class LinesDecoder(Decoder):
     """Lines are held until their layout repeats, which tells the data from a banner."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, wanted: tuple[Field, ...] | None = None) -> None:
         super().__init__()
-        self._settings = settings
+        self._settings, self._wanted = settings, wanted
+        self._rejected: Counter[tuple[Field, ...]] = Counter()
         self._layout: Layout = ()
         self._held: list[tuple[str, Line | None]] = []
         self._first_line, self._in_banner = True, True
@@ -58,6 +59,11 @@ class LinesDecoder(Decoder):
     @property
     def rate_hz(self) -> float | None:
         return self._clock.rate_hz if self._clock else None
+
+    def wiser(self) -> Decoder | None:
+        """A countdown or a self-test repeats itself too, but soon the real lines outnumber it."""
+        outnumbering = [fields for fields, count in self._rejected.most_common(1) if count > self.frames]
+        return LinesDecoder(self._settings, outnumbering[0]) if outnumbering else None
 
     def begin(self, reply: bytes = b"") -> NDArray:
         self._first_line, self._in_banner = True, True
@@ -97,14 +103,17 @@ class LinesDecoder(Decoder):
             self._use(text, line)
         else:
             self._held.append((text, line))
-            if line and (layout := _repeating_layout([each for _, each in self._held if each])):
+            layout = line and _repeating_layout([each for _, each in self._held if each])
+            if layout and self._wanted in (None, *layout):
                 self._lock(layout)
             elif len(self._held) >= _MAX_HELD_LINES:
                 self._settle_for_commonest()
 
     def _settle_for_commonest(self) -> None:
         """For a stream that is too short or too broken to repeat itself."""
-        counts = Counter(line.fields for _, line in self._held if line)
+        counts = Counter(
+            line.fields for _, line in self._held if line and self._wanted in (None, line.fields)
+        )
         noise = sum(not text.replace("\t", "").isprintable() or "\ufffd" in text for text, _ in self._held)
         if counts and max(counts.values()) > noise / 4:
             self._lock((max(reversed(counts), key=counts.__getitem__),))
@@ -174,6 +183,8 @@ class LinesDecoder(Decoder):
             self._round, self._place = [], 0
         numbers = line and self._numbers(line, self._layout[self._place])
         if not numbers:
+            if line and line.fields not in self._layout:
+                self._count_rejected(line.fields)
             self._reject(text)
             return
         self._round += numbers
@@ -181,6 +192,11 @@ class LinesDecoder(Decoder):
         if not self._place:
             self._add_row(self._round)
             self._round = []
+
+    def _count_rejected(self, fields: tuple[Field, ...]) -> None:
+        self._rejected[fields] += 1
+        if len(self._rejected) > _MAX_HELD_LINES:
+            self._rejected = Counter(dict(self._rejected.most_common(10)))
 
     def _numbers(self, line: Line, expected: tuple[Field, ...]) -> list[str] | None:
         if line.fields == expected:

@@ -14,11 +14,12 @@ _GUARD_WORDS = 8
 # and the stream is found again only in a run of this many.
 _LOCK_WORDS = 16
 _CLEARLY_BETTER = 4
+_NOISE_COUNTS = 16
 _WINDOW_WORDS = 1 << 16
 
 
 class WordsDecoder(Decoder):
-    """A word outside 12 bits shows a slip. The channels' last levels then tell which word is whose."""
+    """A word outside 12 bits shows a slip. The channels' levels then tell which word is whose."""
 
     def __init__(self, settings: Settings) -> None:
         super().__init__()
@@ -28,6 +29,7 @@ class WordsDecoder(Decoder):
         self._count = settings.channel_count or 1
         self.channels = numbered_channels(self._count, unit="counts", clip_limits=(self._low, self._high))
         self._last_frame: NDArray | None = None
+        self._lowest, self._highest = np.full(self._count, self._high), np.full(self._count, self._low)
         self._searched_bytes: int | None = 0  # since the last frame ended; None while in step
         self._slipped = False
 
@@ -58,7 +60,7 @@ class WordsDecoder(Decoder):
             frames = max(good - guard, 0) // self._count
             if frames:
                 parts.append(words[: frames * self._count].astype(np.int16).reshape(frames, self._count))
-                self._last_frame = parts[-1][-1]
+                self._remember(parts[-1])
                 self._pending = self._pending[parts[-1].nbytes :]
                 self.frames += frames
             if len(bad):
@@ -67,6 +69,11 @@ class WordsDecoder(Decoder):
             elif at_end:
                 break
         return parts
+
+    def _remember(self, frames: NDArray) -> None:
+        self._last_frame = frames[-1]
+        self._lowest = np.minimum(self._lowest, frames.min(axis=0))
+        self._highest = np.maximum(self._highest, frames.max(axis=0))
 
     def _skip(self, byte_count: int) -> None:
         self._pending = self._pending[byte_count:]
@@ -107,22 +114,34 @@ class WordsDecoder(Decoder):
         if self._last_frame is None:
             self._remark_on_start(searched)
             return by_count
-        last = self._last_frame.astype(int)
-        steps = sorted((np.abs(self._words(at, self._count) - last).max(), at) for at in offsets)
-        if len(steps) == 1:
-            return steps[0][1]
-        if _CLEARLY_BETTER * steps[0][0] < steps[1][0]:
-            if self._count > 1:
-                message = "After a break in the stream, the channels were told apart by their levels."
-                self.faults.remark(self.frames, Finding("channel_order", message))
-            return steps[0][1]
-        if self._count > 1:
+        frames = {offset: self._words(offset, self._count).astype(int) for offset in offsets}
+        offset = self._in_usual_ranges(frames)
+        if offset is None and self._slipped:  # after a longer break, opposed gauges may have changed places
+            offset = self._nearest_to(self._last_frame, frames)
+        self._remark_on_break(is_clear=offset is not None)
+        return by_count if offset is None else offset
+
+    def _in_usual_ranges(self, frames: dict[int, NDArray]) -> int | None:
+        margin = (self._highest - self._lowest) // 2 + _NOISE_COUNTS
+        low, high = self._lowest - margin, self._highest + margin
+        fitting = [offset for offset, frame in frames.items() if ((low <= frame) & (frame <= high)).all()]
+        return fitting[0] if len(fitting) == 1 else None
+
+    @staticmethod
+    def _nearest_to(last: NDArray, frames: dict[int, NDArray]) -> int | None:
+        (least, offset), *others = sorted((np.abs(frame - last).max(), at) for at, frame in frames.items())
+        return offset if all(_CLEARLY_BETTER * least < step for step, _ in others) else None
+
+    def _remark_on_break(self, is_clear: bool) -> None:
+        if self._count > 1 and is_clear:
+            message = "After a break in the stream, the channels were told apart by their levels."
+            self.faults.remark(self.frames, Finding("channel_order", message))
+        elif self._count > 1:
             message = (
                 "After a break in the stream, the levels did not show which word is channel 1. "
                 "From here the channels may be swapped, and with them their lives."
             )
             self.faults.remark(self.frames, Finding("channel_order", message, "critical"))
-        return by_count
 
     def _remark_on_start(self, searched: int) -> None:
         if self._count > 1 and searched:

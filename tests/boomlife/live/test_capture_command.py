@@ -176,6 +176,18 @@ def test_garbage_is_said_so_and_kept(capture):
     assert saved_bytes(run.out) == noise
 
 
+def test_a_broken_view_does_not_end_the_recording(cli, tmp_path, monkeypatch):
+    from boomlife.live import session
+    from daq.live.ports import Port
+
+    chunks = iter([counting(0, 20)])
+    monkeypatch.setattr(Port, "read", lambda port: next(chunks, None) or time.sleep(0.01) or b"")
+    monkeypatch.setattr(session, "Watcher", None)
+    outcome = cli("capture", "loop://", *GSV, "--out", tmp_path / "run", "--duration", 0.5, "--json")
+    assert outcome.json["frames"] == 20
+    assert "The recording goes on" in outcome.stderr
+
+
 def test_an_existing_file_is_never_overwritten(cli, tmp_path):
     (tmp_path / "run.cap").write_bytes(b"precious")
     outcome = cli("capture", "loop://", *GSV, "--out", tmp_path / "run.cap")

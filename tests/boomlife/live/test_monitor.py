@@ -124,6 +124,16 @@ def test_counts_and_a_dead_gauge_get_no_life(tmp_path):
     assert (dead.damage, dead.life_hours, raw.damage, raw.cycles) == (0, None, None, 30)
 
 
+def test_a_countdown_is_not_taken_for_the_data_live_or_later(tmp_path, cli):
+    lines = [b"ready in: %d\n" % n for n in range(9, 0, -1)] + [b"a:%d,b:1\n" % n for n in range(30)]
+    monitor = follow(
+        tmp_path / "run", paced(lines, 10), from_options(None, None, None, ST3), protocol="lines"
+    )
+    assert [(signal.name, signal.samples) for signal in monitor.finish().signals] == [("a", 30), ("b", 30)]
+    saved = cli("info", tmp_path / "run", "--json").json["channels"]
+    assert [(channel["name"], channel["samples"]) for channel in saved] == [("a", 30), ("b", 30)]
+
+
 def test_absurd_values_do_not_stop_the_view(tmp_path):
     lines = [b"x:%g\n" % value for value in (1, 2, 1, 2, 1e308, -1e308, 1e38, 1, math.nan, 2)]
     setup = from_options(None, None, 5, ST3)

@@ -124,6 +124,13 @@ def test_silence_is_a_gap_but_a_late_computer_and_a_slow_instrument_are_not(path
     assert open_recording(write_journal(path, slow)).timing(0).even
 
 
+def test_a_connection_that_never_came_back_is_reported_but_is_no_gap(path):
+    records = [*paced(COUNTING, 10), (10, {"event": "disconnected"}), (70, END)]
+    [finding] = open_recording(write_journal(path, records, rate_hz=10)).findings
+    assert (finding.kind, finding.start_s) == ("stream_ended", 10)
+    assert "last 60.0 s" in finding.message
+
+
 def test_missing_lines_move_the_time_axis(path):
     lines = [f"n:{n},x:1\n".encode() for n in range(40) if not 20 <= n < 25]
     recording = open_recording(write_journal(path, paced(lines, 10), protocol="lines", rate_hz=10))

@@ -50,6 +50,14 @@ def test_channels_that_cannot_be_told_apart_are_critical():
     assert result.findings["channel_order"].severity == "critical"
 
 
+def test_opposed_gauges_are_not_swapped_to_look_continuous_across_an_unplug():
+    swing = 1000 * np.cos(np.arange(200) * np.pi / 100)
+    frames = np.column_stack([2048 + swing, 2048 - swing]).astype("<u2")
+    result = decode("words", frames.tobytes(), frames[100:].tobytes(), channel_count=2)
+    assert np.array_equal(result.raw[200:], frames[100:])
+    assert result.findings["channel_order"].severity == "critical"
+
+
 def test_joining_on_an_odd_byte_is_critical():
     assert decode("words", STREAM[1:], channel_count=3).findings["channel_order"].severity == "critical"
 
