@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from boomlife.commands.acceleration_units import size_ms2
 from boomlife.commands.cleaned_recording import CleanedRecording
 from boomlife.errors import InputError
 from boomlife.findings import Finding
+from calibration.units import ms2_per
 
 MAX_SAMPLES = 50_000_000
 
@@ -29,7 +29,7 @@ def _from_table(sizes: Mapping[str, float]) -> Callable[[str], float | None]:
 _DEGREES_PER_SECOND = dict.fromkeys(("deg/s", "deg/sec", "°/s", "dps", "°/с", "град/с"), math.pi / 180)
 _METRES = {"m": 1.0, "м": 1.0, "cm": 0.01, "см": 0.01, "mm": 1e-3, "мм": 1e-3, "in": 0.0254}
 
-ACCELERATION = Quantity("an acceleration", "m/s^2", size_ms2)
+ACCELERATION = Quantity("an acceleration", "m/s^2", ms2_per)
 ANGULAR_RATE = Quantity("an angular rate", "deg/s", _from_table({"rad/s": 1.0, **_DEGREES_PER_SECOND}))
 LENGTH = Quantity("a length", "m", _from_table(_METRES))
 

@@ -4,8 +4,10 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
+from boomlife.campaign.template import toml_text
 
-def toml_text(document: Mapping[str, Any], comment: str) -> str:
+
+def toml_document(document: Mapping[str, Any], comment: str) -> str:
     """Plain keys must come first; mappings become [tables], and lists of them [[tables]]."""
     lines = [f"# {comment}"]
     for name, content in document.items():
@@ -25,5 +27,4 @@ def _pairs(table: Mapping[str, Any]) -> list[str]:
 def _value(value: Any) -> str:
     if isinstance(value, Mapping):
         return f"{{ {', '.join(_pairs(value))} }}"
-    # TOML reads JSON's numbers and strings, except for a bare DEL.
-    return json.dumps(value, ensure_ascii=False, allow_nan=False).replace("\x7f", "\\u007f")
+    return toml_text(value) if isinstance(value, str) else json.dumps(value, allow_nan=False)
