@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from boomsim.beam import Boom
+from boomsim.beam import GRAVITY_MS2, Boom
 from boomsim.findings import BoomsimError, Finding, require_within
 from boomsim.frame import FrameMotion
 from boomsim.linkage import Linkage
@@ -24,13 +24,18 @@ _LONGEST_LIFE_HOURS = 1e9
 
 @dataclass(frozen=True, kw_only=True)
 class Limits:
-    """The largest movement from rest, either way."""
+    """The largest movement from rest, either way, and the largest sag under the boom's own weight.
+
+    Without a limit on sag, the softest spring nearly always wins.
+    """
 
     travel_m: float = 0.12
     tip_m: float = 0.5
+    sag_m: float = 0.1
 
     def __post_init__(self) -> None:
         require_within("travel limit", self.travel_m, 1e-3, 10, "m")
+        require_within("sag limit", self.sag_m, 1e-3, 10, "m")
         require_within("tip limit", self.tip_m, 1e-3, 10, "m")
 
 
@@ -61,6 +66,7 @@ class Trial:
     peak_stress_mpa: float  # without the static stress
     peak_travel_m: float
     peak_tip_m: float
+    sag_m: float  # the weight over the stiffness at rest; a preload has to take it up
     excess: float  # the share by which the worst limit is passed, the linkage's own included; 0 within all
 
     @property
@@ -100,11 +106,12 @@ class Course:
         up_m = max(float(each.travel_m.max()) for each in responses)
         travel_m, tip_m = max(-down_m, up_m), max(each.peak_tip_m for each in responses)
         lowest_m, highest_m = suspension.linkage.travel_limits_m
-        used = max(
-            travel_m / self.limits.travel_m, tip_m / self.limits.tip_m, down_m / lowest_m, up_m / highest_m
-        )
+        sag_m = self.boom.mass_kg * GRAVITY_MS2 / (2 * suspension.small_motion_stiffness_n_m)
+        limits = self.limits
+        shares = (travel_m / limits.travel_m, tip_m / limits.tip_m, sag_m / limits.sag_m)
+        used = max(*shares, down_m / lowest_m, up_m / highest_m)
         stress_mpa = max(float(np.abs(each.stress_mpa).max()) for each in responses)
-        return Trial(suspension, life_hours, stress_mpa, travel_m, tip_m, max(used - 1, 0.0))
+        return Trial(suspension, life_hours, stress_mpa, travel_m, tip_m, sag_m, max(used - 1, 0.0))
 
 
 @dataclass(frozen=True)

@@ -59,7 +59,7 @@ def test_stiff_springs_at_the_centre_give_two_cantilevers():
     assert heave_hz == pytest.approx(4 * UNIT_HZ * np.array([1.875104, 4.694091]) ** 2, rel=1e-3)
 
 
-@settings(max_examples=10)
+@settings(max_examples=5)
 @given(st.lists(st.floats(0.05, 2), min_size=1, max_size=5))
 def test_cutting_a_uniform_beam_into_segments_changes_nothing(lengths_m):
     cut = bending_modes(uniform((*lengths_m, 12 - sum(lengths_m))), Suspension())

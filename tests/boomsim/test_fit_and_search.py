@@ -122,6 +122,12 @@ def test_a_tight_travel_limit_is_kept_at_a_cost_in_life():
     assert tight.life_hours < free.life_hours
 
 
+def test_the_sag_limit_stops_the_springs_getting_softer():
+    best = tune_suspension(course(sag_m=0.05), STIFF, trials=100).best
+    at_boom_n_m = best.suspension.stiffness_n_m * best.suspension.linkage.ratio_at_rest
+    assert 0.035 < 353 * 9.80665 / (2 * at_boom_n_m) <= 0.05
+
+
 def test_limits_that_nothing_meets_are_critical():
     tuning = tune_suspension(course(tip_m=0.001), STIFF, trials=40)
     assert not tuning.best.within_limits
@@ -130,7 +136,9 @@ def test_limits_that_nothing_meets_are_critical():
 
 def test_among_unlimited_lives_the_lowest_stress_wins():
     tuning = tune_suspension(course(lambda responses: math.inf), STIFF, trials=40)
-    assert tuning.best.peak_stress_mpa == min(trial.peak_stress_mpa for trial in tuning.trials)
+    assert tuning.best.peak_stress_mpa == min(
+        each.peak_stress_mpa for each in tuning.trials if each.within_limits
+    )
 
 
 @pytest.mark.parametrize(
