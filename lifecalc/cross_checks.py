@@ -100,7 +100,8 @@ def constant_amplitude_figure(model: LifeModel, service: Service) -> ConstantAmp
     ratio = PUBLISHED_RATIO if by_peak else 1 - duty.cycles.max_range / peak_mpa
     detail = replace(model.detail, medium=duty.medium, static_stress_mpa=0.0)
     steady = one_amplitude_model(peak_mpa, ratio, frequency_hz, detail, service.season_hours)
-    lives = steady.lives(Trials.one(), service)
+    # A clean inspection would lift this figure to its own date, and hide what the method says.
+    lives = steady.lives(Trials.one(), replace(service, inspected_hours=None))
     initiation, growth, life = steady.stated_hours(lives)
     return ConstantAmplitude(
         peak_mpa, ratio, frequency_hz, duty.medium, initiation, growth, life, life / service.season_hours

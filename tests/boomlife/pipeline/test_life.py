@@ -168,6 +168,10 @@ class TestHistory:
         assert 5 < found < sound
         assert later == pytest.approx(found - 5)
 
+    def test_an_inspection_leaves_the_constant_amplitude_figure_alone(self, tmp_path):
+        [gauge] = self.results(tmp_path, event("inspection"), 200, CRACKED)["gauges"]
+        assert gauge["constant_amplitude"]["life_hours"] == pytest.approx(weld_hours(200), rel=0.02)
+
     def test_an_inspection_moves_the_next_one(self, tmp_path):
         before, after = (self.results(tmp_path, each, 40, CRACKED) for each in ("", event("inspection")))
         assert after["gauges"][0]["inspection"]["due_hours"] == pytest.approx(
