@@ -178,6 +178,17 @@ class CampaignSettings(Section):
         return self
 
     @model_validator(mode="after")
+    def _windows_have_one_file(self) -> Self:
+        windowed = [each.name for each in self.channels if each.cleaning and each.cleaning.windows_s]
+        joined = [run.name for run in self.runs if len(run.parts) > 1]
+        if windowed and joined:
+            raise ValueError(
+                f"the time windows of channel {windowed[0]!r} would cut each file of run {joined[0]!r}. "
+                "Cut the files with `boomlife clean` instead"
+            )
+        return self
+
+    @model_validator(mode="after")
     def _duty_covers_the_season(self) -> Self:
         for run in self.runs:
             if run.duty is not None:

@@ -96,7 +96,7 @@ def _life_methods(results: Results) -> Iterator[tuple[str, str]]:
     bases = {gauge.detail.material.basis for gauge in results.gauges}
     if "mean" in bases:
         yield (
-            term("mean"),
+            term("mean").capitalize(),
             tr(
                 "Half of all booms fail before the life on a mean line; it holds no safety factor. The St3 "
                 "lines and growth laws are from A. V. Babii's thesis (Ternopil, 2021), continued below "
@@ -105,7 +105,7 @@ def _life_methods(results: Results) -> Iterator[tuple[str, str]]:
         )
     if "design" in bases:
         yield (
-            term("design"),
+            term("design").capitalize(),
             tr(
                 "Most details outlive a design line. A weld class covers crack growth, so none is added. "
                 "The classes follow EN 1993-1-9 and the IIW, from secondary sources."
