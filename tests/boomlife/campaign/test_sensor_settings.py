@@ -82,7 +82,7 @@ def test_every_form(resolve, keys, reading, value, unit):
         ({"file": "absent.json"}, "not there"),
         ({"offset": 2048}, "does not say"),
         ({"scale": 0}, "scale of zero"),
-        ({"scale": True}, "valid number"),
+        ({"scale": "0.172"}, "valid number"),
         ({"scale": 1, "zero": 1, "zero_span_s": [0, 5]}, "Keep one"),
         ({"scale": 1, "zero_span_s": [5, 5]}, "no span"),
         ({"modulus_mpa": 210}, "Give it in MPa"),
