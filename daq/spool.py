@@ -14,7 +14,9 @@ from typing import IO
 import numpy as np
 from numpy.typing import NDArray
 
+from daq.atomic import atomic_path
 from daq.findings import DaqError
+from daq.formats.legacy import list_dumps
 from daq.recording import Channel, Recording
 
 Progress = Callable[[float], None]
@@ -93,11 +95,6 @@ def batch_lengths(total: int, rows: int, progress: Progress | None) -> Iterator[
             progress(0.5 + min(start + rows, total) / total / 2)
 
 
-def input_files(recording: Recording) -> list[Path]:
-    """What an output must not replace."""
-    return list(recording.path.iterdir()) if recording.path.is_dir() else [recording.path]
-
-
 def _park(
     recording: Recording, indices: Sequence[int], file: IO[bytes], progress: Progress | None
 ) -> list[SpooledChannel]:
@@ -128,12 +125,20 @@ def _park(
 
 @contextmanager
 def spooled(
-    recording: Recording, indices: Sequence[int] | None, folder: Path, progress: Progress | None
-) -> Iterator[list[SpooledChannel]]:
-    """Read the channels into a scratch file in `folder`. That is the first half of the progress."""
+    recording: Recording, target: str | Path, indices: Sequence[int] | None, progress: Progress | None
+) -> Iterator[tuple[list[SpooledChannel], IO[bytes]]]:
+    """Yield the channels, parked beside `target`, and a file that becomes `target` if all goes well.
+
+    Parking is the first half of the progress.
+    """
     indices = range(len(recording.channels)) if indices is None else list(dict.fromkeys(indices))
-    with tempfile.TemporaryFile(dir=folder) as file:
-        channels = _park(recording, indices, file, progress)
+    inputs = list_dumps(recording.path) if recording.path.is_dir() else [recording.path]
+    with (
+        atomic_path(Path(target), inputs=inputs) as scratch,
+        tempfile.TemporaryFile(dir=scratch.parent) as parking,
+        scratch.open("wb") as output,
+    ):
+        channels = _park(recording, indices, parking, progress)
         if not any(each.raw.length for each in channels):
             raise DaqError(recording.path, "there are no samples to write", "Choose a channel that has some")
-        yield channels
+        yield channels, output

@@ -10,13 +10,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from daq.atomic import atomic_path
 from daq.findings import DaqError
 from daq.formats.parquet.description import KEY, Column, Description
 from daq.formats.rpc3 import write_rpc3
 from daq.naming import unique_names
 from daq.recording import Recording
-from daq.spool import Progress, Series, SpooledChannel, batch_lengths, batch_rows, input_files, spooled
+from daq.spool import Progress, Series, SpooledChannel, batch_lengths, batch_rows, spooled
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -86,10 +85,7 @@ def write_parquet(
     import pyarrow as pa
     import pyarrow.parquet as pq
 
-    with (
-        atomic_path(Path(path), inputs=input_files(recording)) as scratch,
-        spooled(recording, indices, scratch.parent, progress) as channels,
-    ):
+    with spooled(recording, path, indices, progress) as (channels, file):
         clocks = list(dict.fromkeys(each.times_s for each in channels if each.times_s))
         labels = unique_names([each.channel.name for each in channels] + ["time_s"] * len(clocks))
         names = dict(zip([each.raw for each in channels] + clocks, labels, strict=True))
@@ -104,7 +100,7 @@ def write_parquet(
         rows, total = batch_rows(len(types)), max(series.length for series in types)
         sources = [(series.batches(rows), dtype) for series, dtype in types.items()]
         with pq.ParquetWriter(
-            scratch,
+            file,
             schema,
             compression="zstd",
             use_dictionary=False,
@@ -161,11 +157,7 @@ def write_csv(
     import pyarrow as pa
     import pyarrow.csv
 
-    with (
-        atomic_path(Path(path), inputs=input_files(recording)) as scratch,
-        spooled(recording, indices, scratch.parent, progress) as channels,
-        scratch.open("wb") as file,
-    ):
+    with spooled(recording, path, indices, progress) as (channels, file):
         rows = batch_rows(4 * len(channels))
         headings, sources = zip(*_csv_columns(channels, rows), strict=True)
         header = io.StringIO()

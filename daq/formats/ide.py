@@ -1,5 +1,7 @@
 """enDAQ and Slam Stick IDE recordings, through idelib."""
 
+import contextlib
+import io
 from pathlib import Path
 from typing import Any
 
@@ -30,28 +32,27 @@ def _signals(sensor: Any) -> list[Signal]:
     ]
 
 
-def _ends_mid_block(dataset: Any, size: int) -> bool:
-    """idelib stops at a broken block without always saying so."""
+def _whole_blocks(data: bytes) -> int:
+    """The length of the blocks that are complete. idelib gives nothing for a sensor whose last one is not."""
+    from idelib.dataset import Dataset
+
     end = 0
-    for element in dataset.ebmldoc:
-        end = element.payloadOffset + element.size
-    return end != size
+    with contextlib.suppress(Exception):  # a broken block header fails in many ways
+        for element in Dataset(io.BytesIO(data), quiet=True).ebmldoc:
+            if element.payloadOffset + element.size > len(data):
+                break
+            end = element.payloadOffset + element.size
+    return end
 
 
 def load(path: Path, options: ReadOptions) -> Contents:
     from idelib import importer
 
-    contents = Contents()
-    with path.open("rb") as file:
-        dataset = importer.openFile(file, quiet=True)
-        try:
-            importer.readData(dataset)
-            broken = dataset.fileDamaged or _ends_mid_block(dataset, path.stat().st_size)
-        except Exception:  # whatever stopped it, the blocks before are good
-            dataset.fillCaches()
-            broken = True
-        for sensor in dataset.channels.values():
-            contents.signals += _signals(sensor)
-    if broken:
+    data = path.read_bytes()
+    end = _whole_blocks(data)
+    dataset = importer.openFile(io.BytesIO(data[:end]), quiet=True)
+    importer.readData(dataset)
+    contents = Contents([signal for sensor in dataset.channels.values() for signal in _signals(sensor)])
+    if dataset.fileDamaged or end < len(data):
         contents.findings.append(adapting.cut_short("it was read up to its first broken block"))
     return contents

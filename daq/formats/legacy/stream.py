@@ -127,7 +127,7 @@ def whole_frames(dump: Dump, carried_bytes: int = 0) -> tuple[Span, list[Finding
         return span, []
     message = (
         f"{dump.path.name} ends {dropped} bytes into a frame of {dump.frame_bytes}, which were left out. "
-        "The run was cut short there, or the channel count is wrong."
+        "The run was cut short, or the channel count is wrong, or a lost word has mixed the channels."
     )
     return span, [Finding("partial_frame", message)]
 

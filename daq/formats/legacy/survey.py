@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 
 from daq.findings import DaqError, Finding
 from daq.formats.legacy import words as word_layouts
+from daq.formats.legacy.header import HEADER_SIZES, check_alignment, header_size
 from daq.formats.legacy.interleaving import Excerpt, Interleaving, examine
 from daq.formats.legacy.words import LAYOUTS, WordLayout
 from daq.options import ReadOptions
 
 MOST_CHANNELS = 256
-_HEADER_SIZES = (512, 1024, 2048, 4096, 8192, 16384)
+_SHORTEST_BODY_BYTES = 64
 _EXCERPTS, _EXCERPT_BYTES = 6, 12288
 _SCAN_BYTES = 1 << 20
 _LONGEST_QUIET_END = 32  # words that read 0 or -1 and may still be samples
@@ -77,11 +78,6 @@ def _read_excerpts(file: BinaryIO, start: int, stop: int) -> list[tuple[int, byt
     return [(place, read_at(file, place, place + _EXCERPT_BYTES)) for place in places]
 
 
-def _body_start(stop: int) -> int:
-    """A place that lies beyond any header that the file has room for."""
-    return max((size for size in _HEADER_SIZES if stop >= size + max(512, size // 8)), default=0)
-
-
 def _clean_stretches(layout: WordLayout, excerpts: list[tuple[int, bytes]]) -> list[Excerpt]:
     stretches = []
     for place, data in excerpts:
@@ -91,7 +87,7 @@ def _clean_stretches(layout: WordLayout, excerpts: list[tuple[int, bytes]]) -> l
     return stretches
 
 
-def _choose_layout(path: Path, data: bytes, options: ReadOptions) -> WordLayout:
+def _fitting_layout(path: Path, data: bytes, options: ReadOptions) -> WordLayout:
     found = word_layouts.detect_layout(data)
     if options.word:
         if word_layouts.fits(LAYOUTS[options.word], data):
@@ -105,6 +101,14 @@ def _choose_layout(path: Path, data: bytes, options: ReadOptions) -> WordLayout:
             "logger dump in either byte order",
             "Check that it is the right file, or export the recording as CSV",
         )
+    return found
+
+
+def _choose_layout(path: Path, data: bytes, options: ReadOptions) -> WordLayout:
+    """The layout that fits, unless it fits only because the data are something else."""
+    found = _fitting_layout(path, data, options)
+    if options.word:
+        return found
     if found.dtype == ">i2" and _is_shifted_by_a_byte(found, data):
         raise DaqError(
             path,
@@ -158,39 +162,13 @@ def _choose_count(path: Path, seen: Interleaving, given: int | None) -> tuple[in
     ]
 
 
-def _foreign_words(layout: WordLayout, words: NDArray, body: NDArray, count: int) -> NDArray[np.bool_]:
-    """Leading words that are out of range, padding, or far rougher than anything in the body."""
-    foreign = layout.outside(words)
-    for fill in (0, word_layouts.ERASED):
-        same = np.pad(words == fill, 1, constant_values=True)
-        foreign |= same[1:-1] & (same[:-2] | same[2:]) & (np.mean(body == fill) < 0.45)
-    if len(body) > 16 * count and len(words) > count:
-        usual_step = np.percentile(np.abs(body[count:] - body[:-count]), 99)
-        foreign[:-count] |= np.abs(words[count:] - words[:-count]) > max(8 * usual_step, 512)
-    return foreign
-
-
-def _find_header(path: Path, layout: WordLayout, lead: bytes, body: bytes, count: int) -> int:
-    """The size of a leading block that is mostly not samples. Damage here and there does not make one."""
-    words = layout.decode(lead)
-    balance = np.cumsum(np.where(_foreign_words(layout, words, layout.decode(body), count), 1, -1))
-    end = int(balance.argmax()) + 1
-    if balance[end - 1] < 4:
-        return 0
-    for size in _HEADER_SIZES:
-        if -8 <= size // 2 - end <= 16 + count:
-            return size
-    outside = layout.outside(words[:end])
-    if not outside.any() and (layout.low < 0 or count == 1 or words[:end].any()):
-        return 0  # a quiet, clipped or violent start
-    if end % count == 0:
-        return 2 * end  # header or damage, the channels come out the same
-    raise DaqError(
-        path,
-        f"about {2 * end} bytes at its start are not samples, which is no known header size, so it is "
-        "unclear which word belongs to channel 1",
-        "Give the header's size with --header-bytes, or --header-bytes 0 if the start is merely damaged",
-    )
+def _find_header(path: Path, file: BinaryIO, written: int, options: ReadOptions) -> int:
+    """Judge the start of the file by what lies beyond any header that it has room for."""
+    beyond = max((size for size in HEADER_SIZES if written >= size + _SHORTEST_BODY_BYTES), default=0)
+    body = b"".join(data for _, data in _read_excerpts(file, beyond, written))
+    layout = _fitting_layout(path, body, options)
+    lead = read_at(file, 0, min(written, HEADER_SIZES[-1] + 1024))
+    return header_size(layout, lead, body)
 
 
 def _end_of_samples(
@@ -255,17 +233,15 @@ def survey(path: Path, options: ReadOptions) -> Dump:
             raise BlankDump(
                 path, "it holds no samples, only blank flash", "Copy the run off the logger again"
             )
-        body_start = _body_start(written) if options.header_bytes is None else first
-        excerpts = _read_excerpts(file, body_start, written)
+        start = _find_header(path, file, written, options) if options.header_bytes is None else first
+        excerpts = _read_excerpts(file, start, written)
         body = b"".join(data for _, data in excerpts)
         layout = _choose_layout(path, body, options)
         seen = examine(_clean_stretches(layout, excerpts))
         _refuse_wider_words(path, layout, body, seen.count or options.channel_count or 1)
         count, findings = _choose_count(path, seen, options.channel_count)
-        start = first
         if options.header_bytes is None:
-            lead = read_at(file, 0, min(written, _HEADER_SIZES[-1] + 1024))
-            start = _find_header(path, layout, lead, excerpts[-1][1], count)
+            check_alignment(path, start, count)
         stop = _end_of_samples(file, layout, count, start, written, size)
     if stop - start < 2 * count:
         raise DaqError(path, f"it holds less than one frame of {count} channels", "Copy the run off again")

@@ -7,11 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from daq.atomic import atomic_path
 from daq.findings import DaqError
 from daq.formats.rpc3.reader import HEADER_BLOCK_BYTES, KEY_BYTES, VALUE_BYTES
 from daq.recording import Recording
-from daq.spool import Progress, SpooledChannel, batch_lengths, input_files, spooled
+from daq.spool import Progress, SpooledChannel, batch_lengths, spooled
 
 _FULL_SCALE = 32752
 _FRAME = 1024  # points in a frame, and in a group, so that no group is part empty
@@ -93,11 +92,7 @@ def write_rpc3(
 
     The last frame is filled up with the last value, which adds no cycle and gives a rig no jolt.
     """
-    with (
-        atomic_path(Path(path), inputs=input_files(recording)) as scratch,
-        spooled(recording, indices, scratch.parent, progress) as channels,
-        scratch.open("wb") as file,
-    ):
+    with spooled(recording, path, indices, progress) as (channels, file):
         _check(recording.path, channels)
         scales = [_scale(each) for each in channels]
         file.write(_header(channels, scales))

@@ -167,6 +167,39 @@ def test_mdf_invalidation_bits_and_gaps(tmp_path):
     assert kinds(recording) == {"time_gap"}
 
 
+def test_mdf_3_cut_short(tmp_path, opened):
+    asammdf = pytest.importorskip("asammdf")
+    with asammdf.MDF(version="3.30") as mdf:
+        mdf.append([asammdf.Signal(STEPS + 500, TIME_S, "MPa", "root")])
+        content = bytearray(mdf.save(tmp_path / "log").read_bytes())
+    link = int.from_bytes(content[68:72], "little") + 16  # from the first data group to its records
+    records = int.from_bytes(content[link : link + 4], "little")
+    content[link : link + 4] = len(content).to_bytes(4, "little")
+    recording = opened(content + content[records : records + 4003])
+    assert_array_equal(recording.read(), STEPS[:400] + 500)
+    assert kinds(recording) == {"truncated"}
+
+
+@pytest.mark.parametrize("closed", [True, False])
+@pytest.mark.parametrize("lost_bytes", [1000, 1003])
+def test_mdf_from_a_logger_that_lost_power(opened, closed, lost_bytes):
+    asammdf = pytest.importorskip("asammdf")
+    with asammdf.MDF(version="4.10") as mdf:
+        mdf.append([asammdf.Signal(STEPS + 500, TIME_S, "MPa", "root")])
+        mdf.save(file := io.BytesIO())
+    # A logger writes the records last: move them there, and point the data group at them.
+    content = bytearray(file.getvalue()).ljust(-(-len(file.getvalue()) // 8) * 8, b"\0")
+    link, records = content.index(b"##DG") + 40, content.index(b"##DT")
+    content[link : link + 8] = len(content).to_bytes(8, "little")
+    moved = content[records : records + 24 + 10 * len(STEPS) - lost_bytes]
+    if not closed:
+        content[:8], content[60] = b"UnFinMF ", 0b101  # the count of records and the block's length are due
+        moved[8:16] = (24).to_bytes(8, "little")
+    recording = opened(content + moved)
+    assert_array_equal(recording.read(), STEPS[: (6000 - lost_bytes) // 10] + 500)
+    assert kinds(recording) == {"truncated"} and recording.path.read_bytes() == content + moved
+
+
 @pytest.mark.parametrize("size", [8, 4, 2])
 def test_catman(opened, size):
     pytest.importorskip("apread")
@@ -207,7 +240,8 @@ def test_uff_with_several_datasets(opened, binary):
 def test_uff_cut_short_gives_only_true_values(opened, binary, lost_bytes):
     pytest.importorskip("pyuff")
     recording = opened(files.uff58("Boom", WAVE, binary=binary)[:-lost_bytes])
-    assert 570 < len(values := recording.read()) < 600 and kinds(recording) == {"truncated"}
+    values = recording.read()
+    assert 570 < len(values) < 600 and kinds(recording) == {"truncated"}
     assert_allclose(values, WAVE[: len(values)], rtol=1e-6)
 
 

@@ -94,7 +94,7 @@ HEADERS = {
 @pytest.mark.parametrize("filling", HEADERS)
 @pytest.mark.parametrize("size", [512, 8192, 16384])
 @pytest.mark.parametrize(
-    ("frames", "dtype", "zero"), [(3000, "<u2", 0), (400, "<u2", 0), (3000, ">i2", 2048)]
+    ("frames", "dtype", "zero"), [(3000, "<u2", 0), (100, "<u2", 0), (3000, ">i2", 2048)]
 )
 def test_headers_are_skipped(opened, filling, size, frames, dtype, zero):
     counts = COUNTS[:frames, :5] - zero

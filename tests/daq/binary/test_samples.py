@@ -36,9 +36,10 @@ def test_sample_agrees_with_its_manifest(samples, tmp_path, capfd, folder):
     assert [path.name for path in tmp_path.iterdir()] == ["misnamed.csv"]
 
 
-def test_an_ide_file_cut_short_gives_its_start(samples, opened, in_process):
+@pytest.mark.parametrize("size", [300_001, 400_003, 500_000])
+def test_an_ide_file_cut_short_gives_its_start(samples, opened, in_process, size):
     content = (samples / "ide/slamstick.IDE").read_bytes()
-    whole, recording = opened(content).read("X"), opened(content[:300_001])
+    whole, recording = opened(content).read("X"), opened(content[:size])
     part = recording.read("X")
     # The calibration depends on the mean temperature, which the cut changes a little.
     assert 20000 < len(part) < len(whole) and np.allclose(part, whole[: len(part)], rtol=1e-3, atol=1e-3)
