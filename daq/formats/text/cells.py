@@ -15,7 +15,7 @@ Kind = Literal["empty", "missing", "number", "stamp", "text"]
 
 SPACES = " "  # as a separator: any run of spaces and tabs
 ONE_COLUMN = "\x1f"  # a separator that no line holds
-COMMENT_MARKS = ("#", "//", "%", "!", "```", "'")
+COMMENT_MARKS = ("#", "//", "%", "!", "```", "'", ";")
 _MISSING = re.compile(
     r"[-+]?(?:nan(?:\(\w*\))?|inf|infinity|∞|1[.,]#\w+)|n/?a|n\.a\.|null|none|nil|ovf|ovl|err|error|over|overflow"
     r"|overload|overrange|invalid|missing|н/д|[-–—?*#.]+|#(?:n/a|nv|н/д|[\w/]+[!?])",

@@ -34,6 +34,7 @@ class Draft:
     units: list[str] | None = None
     header: tuple[list[str], ...] = ()
     decimal: str | None = None  # as the file states it
+    short_rows: bool = False
 
 
 def describe(path: Path, draft: Draft, decimal: str | None) -> Layout:
@@ -55,10 +56,20 @@ def describe(path: Path, draft: Draft, decimal: str | None) -> Layout:
         _column(title, unit, column)
         for column, title, unit in zip_longest(cells, draft.titles, (draft.units or [])[:width], fillvalue="")
     ]
+    unmatched = [
+        index for index, column in enumerate(columns) if column.kind == "number" and rows and not cells[index]
+    ]
+    if not draft.short_rows:
+        for index in unmatched:
+            columns[index] = replace(columns[index], kind="empty")
     numerals = {
         index: _numerals(cells[index]) for index, column in enumerate(columns) if column.kind == "number"
     }
     findings = _settle_decimals(path, columns, numerals, draft, decimal)
+    if unmatched and not draft.short_rows:
+        names = ", ".join(repr(columns[index].name) for index in unmatched[:5])
+        message = f"The header has more names than the rows have values. The last were left out: {names}."
+        findings.append(Finding("header_ignored", message))
     _take_units_from_cells(columns, numerals, cells)
     missing = {cell for index in numerals for cell in set(cells[index]) if kind_of(cell) == "missing"}
     return Layout(
@@ -66,6 +77,7 @@ def describe(path: Path, draft: Draft, decimal: str | None) -> Layout:
         draft.start,
         tuple(columns),
         draft.header,
+        short_rows=draft.short_rows,
         missing_words=tuple(missing),
         findings=tuple(findings),
     )
@@ -74,7 +86,8 @@ def describe(path: Path, draft: Draft, decimal: str | None) -> Layout:
 def _column(title: str, unit_cell: str, cells: Sequence[str]) -> Column:
     title = re.sub(r"[\x00-\x1f]+", " ", unicodedata.normalize("NFC", title))
     name, unit = split_unit(title)
-    if own_unit := unit_in_cell(unicodedata.normalize("NFC", unit_cell)):
+    own_unit = unit_in_cell(unicodedata.normalize("NFC", unit_cell))
+    if own_unit and not (unit and own_unit == "-"):
         name, unit = name if unit == own_unit else title, own_unit
     kinds = Counter(map(kind_of, cells))
     if kinds["stamp"] > kinds["number"] and kinds["stamp"] >= kinds["text"]:

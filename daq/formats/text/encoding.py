@@ -57,7 +57,9 @@ def _is_12_bit_words(data: bytes) -> bool:
     halves = data[0::2], data[1::2]
     return len(data) >= 16 and any(
         not high.translate(None, _HIGH_BYTES_OF_12_BITS)
-        and len(low.translate(None, b"0123456789\r\n\t")) > len(low) / 4
+        and bool(
+            high.translate(None, b"\r\n\t") or len(low.translate(None, b"0123456789\r\n\t")) > len(low) / 4
+        )
         for high, low in (halves, halves[::-1])
     )
 
@@ -71,7 +73,7 @@ def _wide_encoding(head: bytes) -> str | None:
         text = head[:8192].decode(name, "ignore").rstrip("\0")
         plain = len(re.findall(r"[ -~\t\r\n]", text))
         noise = len(re.findall(r"[\x00-\x08\x0b\x0e-\x19\x1c-\x1f]", text))
-        in_lines = len(text) < 1000 or bool(re.search(r"[\t\r\n]|\d[,;]", text))
+        in_lines = len(text) < 1000 or bool(re.search(r"[\t\r\n]|[-+\d.,; ]{200}", text))
         if marked and in_lines and plain >= 0.2 * len(text) and noise <= len(text) // 50:
             return name
         if plain >= 0.7 * len(text) and not noise and re.search(r"\d[^\r\n]*[\r\n]", text):

@@ -8,6 +8,7 @@ from daq.formats.text.cells import ONE_COLUMN, SPACES, first_filled, is_comment,
 from daq.formats.text.units import is_time_name, is_unit, split_unit, unit_in_cell
 
 _COMMENT_MARK = re.compile(r"^\s*(?:#+|//+|%+|!)\s*(?=[^\s,;])")
+_LEAD_IN = re.compile(r"^;?\s*(?:headers?|columns|fields)[:,]\s*", re.IGNORECASE)
 _RULE = re.compile(r"[-=_*+|:~#\s,;]*|```\w*")
 _RATE = re.compile(
     r"(?:sampl\w*[ _]?(?:rate|freq\w*)|(?:scan|data|acquisition|logging)[ _]?rate"
@@ -34,17 +35,23 @@ class Header:
     last_line: int
 
 
-def header_cells(line: str, separator: str, width: int) -> list[str] | None:
-    """The line as titles for rows with `width` cells in use, if it can be split so."""
-    line = _COMMENT_MARK.sub("", line)
+def header_cells(line: str, separator: str, row: list[str]) -> list[str] | None:
+    """The line as titles for rows like `row`, if it can be split so."""
+    width = len(trimmed(row))
+    if not line.startswith("#\t"):
+        line = _LEAD_IN.sub("", _COMMENT_MARK.sub("", line))
+    if line.startswith('"') and row[0] in ("1", "2") and len(split_cells(line, separator)) == len(row) - 1:
+        return ["", *split_cells(line, separator)]  # R leaves its row numbers without a name
     if separator == SPACES:
         return next((cells for cells in _spaced_titles(line) if len(cells) == width), None)
     cells = split_cells(line, separator)
-    if separator == "," and len(trimmed(cells)) > width:
+    if separator == "," and len(trimmed(cells)) > len(row):
         # A unit after a comma, as in "Час, с", or a comma in brackets.
-        cells = _glued(cells, ", ", lambda before, cell: is_unit(cell) or _is_open(before))
+        cells = _glued(
+            cells, ", ", lambda before, cell: (f", {cell}" in line and is_unit(cell)) or _is_open(before)
+        )
     filled = sum(map(bool, cells))
-    return cells if len(cells) >= width and filled >= max(0.6 * width, 1) - 0.2 else None
+    return cells if len(cells) >= width and filled >= max(0.6 * sum(map(bool, row)), 1) - 0.2 else None
 
 
 def _spaced_titles(line: str) -> list[list[str]]:
@@ -52,6 +59,7 @@ def _spaced_titles(line: str) -> list[list[str]]:
     with_units = _glued(words, " ", lambda before, word: word[:1] in "([" or _is_open(before))
     after_commas = _glued(with_units, " ", lambda before, word: before.endswith(",") and is_unit(word))
     ways = [re.split(r"\s*\t\s*|\s{2,}", line.strip()), after_commas, words]
+    ways.append(_glued(words, " ", lambda _, word: is_unit(word)))
     if any(is_unit(word.strip("()[]")) for word in words[:1]):
         ways.reverse()
     if words and words[0].endswith(":"):
@@ -74,38 +82,51 @@ def _is_open(text: str) -> bool:
 
 
 def find_header(
-    lines: Sequence[str], floor: int, first_row: int, separator: str, width: int
+    lines: Sequence[str], floor: int, first_row: int, separator: str, row: list[str]
 ) -> Header | None:
     """Look upward from the first row, but not above line `floor`."""
-    block = _header_block(lines, floor, first_row, separator, width)
+    block = _header_block(lines, floor, first_row, separator, row)
     worded = [
         (index, cells) for index, cells in block if not any(kind_of(cell) == "number" for cell in cells)
     ]
     units = next(
         ((index, cells) for index, cells in worded if index > block[-1][0] and _are_units(cells)), None
     )
+    units = units or _unknown_units(worded)
     above = [(index, cells) for index, cells in block if not units or index < units[0]]
     if not above:
         return None
     # Descriptions may stand between the names and the units; the names are the row that starts with time.
-    timed = [row for row in above if units and row in worded and is_time_name(split_unit(row[1][0])[0])]
-    index, titles = (timed[::-1] or [row for row in above if row in worded and not units] or above)[0]
+    timed = [each for each in above if units and each in worded and is_time_name(split_unit(each[1][0])[0])]
+    index, titles = (timed[::-1] or [each for each in above if each in worded and not units] or above)[0]
     return Header(titles, units[1] if units else None, index, units[0] if units else index)
 
 
+def _unknown_units(rows: list[tuple[int, list[str]]]) -> tuple[int, list[str]] | None:
+    """The row under the one that names time, if it holds any unit that is known."""
+    if len(rows) < 2 or not is_time_name(rows[1][1][0]) or is_time_name(rows[0][1][0]):
+        return None
+    return rows[0] if any(is_unit(cell) or "hh:mm" in cell.lower() for cell in rows[0][1]) else None
+
+
+def is_rule(line: str) -> bool:
+    """Whether the line is empty, or only underlines a header."""
+    return bool(_RULE.fullmatch(line))
+
+
 def _header_block(
-    lines: Sequence[str], floor: int, first_row: int, separator: str, width: int
+    lines: Sequence[str], floor: int, first_row: int, separator: str, row: list[str]
 ) -> list[tuple[int, list[str]]]:
     """The lines above the first row that split like it, nearest first."""
     block: list[tuple[int, list[str]]] = []
-    passed = 0
+    passed, width = 0, len(trimmed(row))
     for index in range(first_row - 1, max(floor, first_row - 60) - 1, -1):
         line = lines[index]
-        if _RULE.fullmatch(line):
+        if is_rule(line):
             if block and not line.strip(' \t,;"') and not _are_units(block[-1][1]):
                 break
             continue
-        cells = header_cells(line, separator, width) or _sparse_units(line, separator, width)
+        cells = header_cells(line, separator, row) or _sparse_units(line, separator, width)
         if cells and _could_be_titles(line, cells, separator):
             block.append((index, cells))
             if separator in (SPACES, ONE_COLUMN) and not _are_units(cells):
@@ -127,7 +148,11 @@ def _sparse_units(line: str, separator: str, width: int) -> list[str] | None:
 def _could_be_titles(line: str, cells: list[str], separator: str) -> bool:
     first = first_filled(cells)
     kinds = [kind_of(cell) for cell in cells]
-    if (kind_of(first) != "text" and not _are_units(cells)) or "stamp" in kinds or stated_rate_hz([line]):
+    if (
+        (kind_of(first) != "text" and first != "#" and not _are_units(cells))
+        or "stamp" in kinds
+        or stated_rate_hz([line])
+    ):
         return False
     if len(trimmed(cells)) == 1:
         return not re.search(r"[:=]\s*\S", first) and len(first) < 80
@@ -148,9 +173,9 @@ def _are_units(cells: list[str]) -> bool:
 def opens_table(between: Sequence[str], row: list[str], separator: str, *, after_header: bool) -> int | None:
     """Which of the lines between two rows is the header of another table, if any."""
     width = len(trimmed(row))
-    filled = [index for index, line in enumerate(between) if not _RULE.fullmatch(line)]
+    filled = [index for index, line in enumerate(between) if not is_rule(line)]
     for index in filled[-4:]:
-        cells = header_cells(between[index], separator, width)
+        cells = header_cells(between[index], separator, row)
         if not cells or any(kind_of(cell) not in ("text", "empty") and cell != "-" for cell in cells):
             continue
         if not _could_be_titles(between[index], cells, separator):

@@ -30,10 +30,21 @@ class _Lines:
         first = first_filled(self.cells[index])
         return kind_of(first) in ("number", "stamp") or first.lower().lstrip("+-") in ("nan", "inf")
 
-    def draft(self, names: int, start: int, units: list[str], decimal: str | None = None) -> Draft:
+    def draft(
+        self, names: int, start: int, units: list[str], decimal: str | None = None, *, short_rows: bool = True
+    ) -> Draft:
         rows = [self.cells[index] for index in range(start, len(self.cells)) if self.is_row(index)]
         titles = trimmed(self.cells[names])
-        return Draft(self.separator, self.offsets[start], rows, titles, units, (titles,), decimal)
+        return Draft(
+            self.separator,
+            self.offsets[start],
+            rows,
+            titles,
+            units,
+            (titles,),
+            decimal,
+            short_rows=short_rows,
+        )
 
 
 Describer = Callable[[Path, bytes, int, ReadOptions], Layout | None]
@@ -81,7 +92,6 @@ def _lvm(path: Path, top: bytes, head: bytes, offset: int, options: ReadOptions)
         settings=tuple(trimmed(keys[key]) for key in ("Delta_X", "Y_Unit_Label") if key in keys),
         format="LabVIEW LVM",
         only_table=True,
-        short_rows=True,
         blanks_absent=True,
         findings=(*layout.findings, *([] if has_x else _rounded_step(first_filled(setting("Delta_X"))))),
         metadata={
@@ -144,7 +154,6 @@ def _catman(path: Path, head: bytes, offset: int, options: ReadOptions) -> Layou
         layout,
         columns=columns,
         format="HBM catman ASCII",
-        short_rows=True,
         blanks_absent=True,
         invalid_value=_CATMAN_INVALID,
     )
@@ -164,7 +173,7 @@ def _toa5(path: Path, head: bytes, offset: int, options: ReadOptions) -> Layout 
         station, names = [], 0
     if len(lines.cells) < names + 4:
         return None
-    draft = lines.draft(names, names + 3, lines.cells[names + 1], ".")
+    draft = lines.draft(names, names + 3, lines.cells[names + 1], ".", short_rows=False)
     if not draft.rows:
         raise DaqError(path, "its table has no rows", "Collect the data from the logger again")
     layout = describe(path, draft, options.decimal)

@@ -16,6 +16,7 @@ _CLOCK = re.compile(r"(\d\d:\d\d:\d\d[.:]\d+) ->\s?|\[((?:\d{4}-\d\d-\d\d )?\d\d
 _VALUE = re.compile(
     r"[:=]\s*([-+]?(?:\d+\.?\d*(?:[eE][-+]?\d+)?|\.\d+|(?i:nan|inf|ovf)\b))(?![\d:.]|,\d+(?![\w:=]))"
 )
+_BARE_FIRST = re.compile(r"\s*(\d+(?:\.\d+)?)[,;\t ]")  # as a rule, the time
 _PUNCTUATION = ' \t,;|>{}"'
 
 
@@ -54,12 +55,15 @@ def _without_clock(line: str) -> tuple[str, str]:
 def _labelled_values(text: str) -> dict[str, tuple[str, str]] | None:
     """Each label's value and unit, if the line holds nothing else."""
     first, *pieces = _VALUE.split(text[:4000])
-    label, values = first.strip(_PUNCTUATION), dict[str, tuple[str, str]]()
-    for value, after in zip(pieces[::2], pieces[1::2], strict=True):
+    values: dict[str, tuple[str, str]] = {}
+    if pieces and (counter := _BARE_FIRST.match(first)):
+        values[""], first = (counter[1], ""), first[counter.end() :]
+    label = first.strip(_PUNCTUATION)
+    for number, (value, after) in enumerate(zip(pieces[::2], pieces[1::2], strict=True), 1):
         if not label[:1].isalpha() or re.search(r"[:=;\t]", label) or label in values:
             return None
         unit, _, following = re.sub(r"[,;|\t]", " ", after, count=1).strip(_PUNCTUATION).partition(" ")
-        is_last = len(values) == len(pieces) // 2 - 1
+        is_last = number == len(pieces) // 2
         if not is_unit(unit) or not (following or is_last):
             unit, following = "", after
         values[label] = (value, unit)

@@ -1,5 +1,6 @@
 """A table of text or spreadsheet cells as a recording."""
 
+import functools
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -52,7 +53,7 @@ class TextRecording(Recording):
             column.name for column in columns if column.kind == "text" and column.name not in ("", "Comment")
         ]
         if texts:
-            names = ", ".join(map(repr, texts[:10]))
+            names = ", ".join(texts[:10])
             findings.append(Finding("columns_skipped", f"Columns of text are no channels: {names}.", "note"))
         if self._slow and not self._layout.blanks_absent:
             names = listing([columns[index].name or f"column {index + 1}" for index in sorted(self._slow)])
@@ -116,9 +117,12 @@ class _Pass:
         self._stamps = {index: StampReader(options.date_order) for index in layout.indices("stamp")}
 
     def seconds(self, rows: Rows, base: TimeBase) -> NDArray[np.float64]:
-        if base.columns[0] in self._stamps:
-            return np.sum([self._stamps[index].read(rows.stamps[index]) for index in base.columns], axis=0)
-        values = rows.numbers[base.columns[0]]
+        return functools.reduce(np.add, (self._part(rows, index, base) for index in base.columns))
+
+    def _part(self, rows: Rows, column: int, base: TimeBase) -> NDArray[np.float64]:
+        if column in self._stamps:
+            return self._stamps[column].read(rows.stamps[column])
+        values = rows.numbers[column]
         if self._stated is not None:
             values = np.where(values == self._stated, np.nan, values)
         return values if base.seconds_per_unit == 1 else values * base.seconds_per_unit

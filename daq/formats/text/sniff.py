@@ -18,7 +18,7 @@ from daq.formats.text.cells import (
     trimmed,
 )
 from daq.formats.text.columns import Draft, describe
-from daq.formats.text.header import Header, find_header, opens_table, stated_rate_hz
+from daq.formats.text.header import Header, find_header, is_rule, opens_table, stated_rate_hz
 from daq.formats.text.layout import Layout
 from daq.formats.text.units import is_unit
 from daq.options import ReadOptions
@@ -71,8 +71,10 @@ class Reading:
         if "text" not in kinds:
             return len(table.rows) == 1 and not table.header and len(self.lines) > 5
         if self.separator == SPACES:
-            return len(table.rows) < (4 if table.header else 10)
-        return not table.header and len(table.rows) < (10 if table.named_rows else 2)
+            return len(table.rows) < (10 if not table.header else 4 if table.header.first_line else 2)
+        return not table.header and len(table.rows) < (
+            10 if table.named_rows and kinds.count("number") < 2 else 2
+        )
 
     def _cleanness(self, row: int) -> float:
         filled = [(cell, kind) for cell, kind in zip(self.cells[row], self._kinds[row], strict=True) if cell]
@@ -139,11 +141,17 @@ class Reading:
         named = self._is_named(first)
         while start > floor and self._continues_upward(start - 1, named):
             start -= 1
-        widths = sorted(len(trimmed(self.cells[row])) for row in rows[position : position + 3])
-        header = find_header(self.lines, floor, start, self.separator, widths[(len(widths) - 1) // 2])
+        firsts = sorted(
+            (self.cells[row] for row in rows[position : position + 3]), key=lambda row: len(trimmed(row))
+        )
+        header = find_header(self.lines, floor, start, self.separator, firsts[(len(firsts) - 1) // 2])
         if header and named and header.first_line == start - 1 and "number" in self._kinds[start - 1]:
             header = None
-        return Found([first], header.last_line + 1 if header else start, header, named)
+        if header:
+            start = next(
+                index for index in range(header.last_line + 1, first + 1) if not is_rule(self.lines[index])
+            )
+        return Found([first], start, header, named)
 
     def _continues_upward(self, index: int, named: bool) -> bool:
         kinds = set(self._kinds[index]) - {"empty"}

@@ -26,8 +26,8 @@ _SPREADSHEET_DAYS = (30000, 70000)
 
 @dataclass(frozen=True)
 class TimeBase:
-    columns: tuple[int, ...]  # a date and a time of day add up
-    seconds_per_unit: float = 1.0
+    columns: tuple[int, ...]  # a date, a time of day and its milliseconds add up
+    seconds_per_unit: float = 1.0  # of a column of numbers
     trust: UnitTrust = "certain"
 
 
@@ -50,7 +50,9 @@ def plan_time(path: Path, layout: Layout, sample: Rows, options: ReadOptions) ->
             & {chosen, *(index for index in numbers if layout.columns[index].name)}
             & set(numbers)
         )
-    others = [index for index in numbers if index not in timed]
+    fractions = [index for index in numbers if _is_milliseconds_of_stamp(layout, index, sample)]
+    timed = [index for index in timed if index not in fractions]
+    others = [index for index in numbers if index not in timed + fractions]
     counters = [index for index in others if len(others) > 1 and _is_counter(layout, index, sample)]
     channels = [index for index in others if index not in counters]
     if not channels and len(timed) == 1 and not layout.indices("stamp") and options.time_column is None:
@@ -61,7 +63,7 @@ def plan_time(path: Path, layout: Layout, sample: Rows, options: ReadOptions) ->
         index: _numeric_base(layout.columns[index], index, sample.numbers[index], options) for index in timed
     }
     bases = sorted(
-        [*(base for base, _ in guesses.values()), *_stamp_bases(layout, sample)],
+        [*(base for base, _ in guesses.values()), *_stamp_bases(layout, sample, fractions)],
         key=lambda base: base.columns,
     )
     if options.time_column is not None:
@@ -103,7 +105,7 @@ def _is_time(layout: Layout, index: int, sample: Rows) -> bool:
     column, steps = layout.columns[index], _steps(sample.numbers[index])
     if column.is_time is not None:
         return column.is_time
-    if not any(each.name for each in layout.columns):
+    if not column.name and not _is_counter(layout, index, sample):
         return (
             index == layout.indices("number")[0]
             and _looks_like_time(sample, index)
@@ -116,7 +118,9 @@ def _is_time(layout: Layout, index: int, sample: Rows) -> bool:
         return True
     if column.name in ("T", "Ts", "H", "S", "h"):  # as likely a temperature, a height or a stress
         return bool(unit) or (index == 0 and _is_even(steps) and column.name == "T")
-    return bool(named or unit) and (_rises(steps) or (named and bool(unit) and not (steps < 0).any()))
+    return bool(named or unit) and (
+        _rises(steps) or (named and bool(unit) and (index == 0 or not len(steps)))
+    )
 
 
 def _stands_for_time(layout: Layout, steps: NDArray) -> bool:
@@ -146,6 +150,14 @@ def _looks_like_time(sample: Rows, index: int) -> bool:
 
 def _is_whole(values: NDArray) -> bool:
     return not (values[np.isfinite(values)] % 1).any()
+
+
+def _is_milliseconds_of_stamp(layout: Layout, index: int, sample: Rows) -> bool:
+    column, values = layout.columns[index], sample.numbers[index]
+    if index - 1 not in layout.indices("stamp") or time_unit_of(column.name, column.unit) != "ms":
+        return False
+    whole_seconds = not any(re.search(rb":\d\d[.,]\d", cell) for cell in sample.stamps[index - 1][:20])
+    return whole_seconds and not ((values < 0) | (values >= 1000)).any()
 
 
 def _is_counter(layout: Layout, index: int, sample: Rows) -> bool:
@@ -201,7 +213,7 @@ def _guess_unit(column: Column, values: NDArray) -> tuple[float | None, str]:
     return (1.0, "seconds") if step < 2 else (None, "")
 
 
-def _stamp_bases(layout: Layout, sample: Rows) -> list[TimeBase]:
+def _stamp_bases(layout: Layout, sample: Rows, fractions: list[int]) -> list[TimeBase]:
     examples = {
         index: [cell.decode(errors="replace") for cell in sample.stamps[index][:9]]
         for index in layout.indices("stamp")
@@ -209,7 +221,10 @@ def _stamp_bases(layout: Layout, sample: Rows) -> list[TimeBase]:
     dates = [index for index, cells in examples.items() if any(map(has_date, cells))]
     clocks = [index for index, cells in examples.items() if any(map(has_clock, cells))]
     only_dates = [index for index in dates if index not in clocks]
-    bases = [TimeBase((index,) if index in dates else (*only_dates[:1], index)) for index in clocks]
+    bases = [
+        TimeBase((*only_dates[: index not in dates], index, *[index + 1] * (index + 1 in fractions)), 1e-3)
+        for index in clocks
+    ]
     return bases or [
         TimeBase((index,)) for index in only_dates if len(set(examples[index])) == len(examples[index])
     ]

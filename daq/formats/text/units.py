@@ -14,7 +14,7 @@ _PLAIN = (
     "|deg|degree|degrees|degc|degf|deg c|deg f|°|°c|°f|°с|c|k|%|‰|ppm|rpm|dps|db"
     "|lx|lux|psi|ksi|kip|kips|lb|lbs|lbf"
     "|kgf|in|inch|ft|mph|kph|kmh|mpa|kpa|gpa|kn|kg|mm|mv|ue|με|microstrain|ustrain|volt|volts|newton|newtons"
-    "|count|counts|cycle|cycles|lsb|adc|bit|bits|digits|unitless|a\\.u\\.|segments"
+    "|count|counts|cycle|cycles|lsb|adc|bit|bits|digits|unitless|raw|mmhg|ha|га|a\\.u\\.|segments"
     "|хв|мин|год|ч|град|об|кгс|мпа|од|ед|од\\.|ед\\.|цикл|цикли|циклів|відл|відліки|код|ацп|мкдеф|еод"
 )
 _FACTOR = rf"(?:(?:[numμcdhkMGмкМГнс]|мк|da)?(?:{_PREFIXED})|(?i:{_PLAIN}))(?:\^?\(?[-−]?\d(?:[.,]5)?\)?)?"

@@ -47,6 +47,16 @@ SAME = {
     "bracketed row of units": "Time,a,b\n[s],[MPa],[N]\n" + rows(),
     "group names": ",Left,Right\n" + CLEAN,
     "descriptions": "Time,a,b\nElapsed,Root gauge,Load cell\ns,MPa,N\n" + rows(),
+    "dashes for units": HEADER + "s,-,-\n" + rows(),
+    "numbered by R": '"t" "a (MPa)" "b (N)"\n'
+    + "".join(f'"{i + 1}" {i / 100} {A[i]} {B[i]}\n' for i in range(6)),
+    "numbered under a hash": "#,"
+    + HEADER
+    + "".join(f"{i},{line}\n" for i, line in enumerate(rows().splitlines())),
+    "semicolon comments": ";Title, logger\n;Headers, " + CLEAN + ";shutdown: switched off\n",
+    "Markdown": "".join(
+        f"| {line.replace(',', ' | ')} |\n" for line in (HEADER + "---,---,---\n" + rows()).splitlines()
+    ),
     "rule": HEADER + "----,----,----\n" + rows(),
     "units after slashes": "t/s;a/MPa;b/N\n" + rows(";"),
     "units after commas": "Time, s;a, MPa;b, N\n" + rows(";", ","),
@@ -82,6 +92,16 @@ def test_each_dialect_gives_the_same_recording(read, content):
     got = read(content)
     assert (got.names, got.units, got.rates) == (["a", "b"], ["MPa", "N"], [100, 100])
     assert_array_equal(got.values, [A, B])
+
+
+def test_a_header_with_too_many_names_is_reported(read):
+    got = read("t_s,a,b,c\n" + rows())
+    assert (got.names, got.kinds) == (["a", "b"], {"header_ignored"})
+
+
+def test_units_that_are_not_known_are_still_no_names(read):
+    got = read("Zeit;Weg;Fluss\nhh:mm:ss;Skt;Eimer\n10:00:00;1;2\n10:00:01;3;4\n")
+    assert (got.names, got.units) == (["Weg", "Fluss"], ["Skt", "Eimer"])
 
 
 def test_a_clean_file_has_no_findings(read):

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 
 def lvm(*segments, decimal="."):
-    top = "LabVIEW Measurement\t\nSeparator\tTab\nDecimal_Separator\t.\nDate\t2024/05/01\n***End_of_Header***\t\n"
+    top = "LabVIEW Measurement\t\nSeparator\tTab\nDecimal_Separator\t.\n***End_of_Header***\t\n"
     return (top + "".join(segments)).replace(".", decimal)
 
 
@@ -87,7 +87,8 @@ def test_catman_time_of_five_digits_is_not_taken_for_jitter(read):
 
 
 def test_toa5_with_fractions_of_a_second(read):
-    top = '"TOA5","Boom","CR1000X"\r\n"TIMESTAMP","RECORD","SG(1)","SG(2)"\r\n"TS","RN","microstrain",""\r\n"","","Smp","Smp"\r\n'
+    top = '"TOA5","Boom","CR1000X"\r\n"TIMESTAMP","RECORD","SG(1)","SG(2)"\r\n'
+    top += '"TS","RN","microstrain",""\r\n"","","Smp","Smp"\r\n'
     stamps = [f"2024-05-01 12:00:{index // 20:02}" + f"{index % 20 / 20:g}"[1:] for index in range(100)]
     got = read(
         top + "".join(f'"{stamp}",{index},{index % 3},"NAN"\r\n' for index, stamp in enumerate(stamps))
@@ -154,6 +155,13 @@ def test_a_clocked_log_with_its_own_header_and_counter(read):
     lines = [f"{clock}{index * 50},{VALUES[index][0]}\n" for index, clock in enumerate(CLOCKS)]
     got = read(f"{CLOCKS[0]}millis,load\n" + "".join(lines))
     assert (got.names, got.rates) == (["load"], [20])
+
+
+def test_a_bare_counter_before_labelled_values(read):
+    got = read(
+        "".join(f"{index * 20},sg:{a},az:{b}\n" for index, (a, b) in enumerate(VALUES)), time_unit="ms"
+    )
+    assert (got.names, got.rates) == (["sg", "az"], [50, 50])
 
 
 def test_a_partial_first_line_is_not_a_row(read):

@@ -24,6 +24,15 @@ def test_no_column_is_time_and_text_is_kept(write):
         table.numbers(1)
 
 
+def test_an_empty_last_column_does_not_shift_names_that_look_like_units(write):
+    table = read_table(write("pass,kg,R1,R2\n1,0.0,2052,\n1,1.0,2301,\n"))
+    assert (table.names, table.numeric_names) == (("pass", "kg", "R1", "R2"), ("pass", "kg", "R1"))
+
+
+def test_a_table_on_its_side_keeps_all_its_rows(write):
+    assert read_table(write("kg,0,1,2\nR1,10,20,30\nR2,90,80,70\n")).text(1) == ["kg", "R1", "R2"]
+
+
 def test_a_row_typed_without_its_last_cell_is_kept_and_reported(write):
     table = read_table(write("kg,R1,R2\n0,2052,2048\n1,2301\n2,2573,1444\n3,2824,1180\n"))
     assert_array_equal(
@@ -41,7 +50,8 @@ def test_tables_under_their_own_titles_stay_apart(write):
 
 def test_data_after_prose_full_of_numbers(write):
     prose = (
-        "Model:   3 terms, lines 20 to 25\n\n  Term   Value   Error\n\n  A0   0.5E-03   0.1E-03\n  A1   0.7E-06   0.2E-09\n\n"
+        "Model:   3 terms, lines 20 to 25\n\n  Term   Value   Error\n\n"
+        "  A0   0.5E-03   0.1E-03\n  A1   0.7E-06   0.2E-09\n\n"
         "  Fit    2   15.6   7.8   1853.9\n\n\nData:    y     x\n"
     )
     table = read_table(write(prose + "".join(f"   .{load}1   {load}50000\n" for load in range(1, 7))))

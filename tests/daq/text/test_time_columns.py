@@ -101,6 +101,18 @@ def test_stamps_of_whole_seconds_on_faster_samples(read):
     assert got.kinds == {"time_repeats"}
 
 
+def test_milliseconds_in_a_column_of_their_own(read):
+    got = read(
+        table("Date;Time;ms;a\n", [f"01.05.2024;10:00:{i // 50:02};{i % 50 * 20}" for i in range(200)], ";")
+    )
+    assert (got.names, got.rates, got.kinds) == (["a"], [50], set())
+
+
+def test_a_constant_duration_is_a_channel(read):
+    got = read(table("t_s,Cycle time (s),a\n", [f"{index / 10},0.5" for index in range(200)]))
+    assert (got.names, got.rates) == (["Cycle time", "a"], [10, 10])
+
+
 def test_each_channel_has_the_time_column_before_it(read):
     lines = [
         f"{i / 100},{SIGNAL[i]}," + (f"{i / 10},{'nan' if i == 3 else i}" if i < 20 else ",")
