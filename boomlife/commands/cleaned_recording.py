@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from boomlife.commands.options import Reading
 from boomlife.errors import InputError, blaming
 from boomlife.findings import Finding, gather
 from boomlife.pipeline.scan import require_rate
@@ -215,6 +216,11 @@ class CleanedRecording(Recording):
             cause = f"{self.channels[0].name!r} has fewer than two valid samples"
             raise InputError(self.path, cause, "Pick another channel or time window")
         return counter.result()
+
+
+def open_one_channel(file: Path, reading: Reading, cleaning: Cleaning) -> CleanedRecording:
+    source = reading.open(file)
+    return CleanedRecording(source, [source.index_of(reading.channel)], cleaning)
 
 
 def _stamped_timings(source: Recording, indices: Sequence[int]) -> dict[int, Timing]:

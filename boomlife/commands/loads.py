@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
-from boomlife.commands.cleaned_recording import CleanedRecording
+from boomlife.commands.cleaned_recording import open_one_channel
 from boomlife.commands.cleaning_options import cleans
 from boomlife.commands.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
 from boomlife.errors import InputError, blaming
@@ -125,8 +125,7 @@ def command(
         raise InputError(
             file, "--tail-from and --range-limit shape an extrapolation", "Give --extrapolate HOURS"
         )
-    source = reading.open(file)
-    cleaned = CleanedRecording(source, [source.index_of(reading.channel)], cleaning)
+    cleaned = open_one_channel(file, reading, cleaning)
     [channel] = cleaned.channels
     rate_hz = channel.rate_hz if hours is None else cleaned.common_rate_hz()
     counted, statistics = cleaned.count(), cleaned.lanes[0].statistics.result()

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from boomlife.commands.cleaned_recording import CleanedRecording
+from boomlife.commands.cleaned_recording import open_one_channel
 from boomlife.commands.cleaning_options import MaxFrequencyOption, cleans
 from boomlife.commands.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
 from boomlife.errors import blaming
@@ -28,8 +28,7 @@ def command(
     cleaning: Cleaning,
 ) -> None:
     """Natural frequencies and damping of one channel. For a free decay, start --window at the release."""
-    source = reading.open(file)
-    cleaned = CleanedRecording(source, [source.index_of(reading.channel)], cleaning)
+    cleaned = open_one_channel(file, reading, cleaning)
     [channel] = cleaned.channels
     with blaming(file):
         finder = ModeFinder(cleaned.common_rate_hz(), max_frequency_hz=max_frequency_hz)

@@ -7,7 +7,7 @@ from typing import Annotated
 import numpy as np
 import typer
 
-from boomlife.commands.cleaned_recording import CleanedRecording
+from boomlife.commands.cleaned_recording import open_one_channel
 from boomlife.commands.cleaning_options import MaxFrequencyOption, ResolutionOption, cleans
 from boomlife.commands.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
 from boomlife.errors import blaming
@@ -37,8 +37,7 @@ def command(
     cleaning: Cleaning,
 ) -> None:
     """The power spectral density of a channel against time, with the RMS and strongest frequency."""
-    source = reading.open(file)
-    cleaned = CleanedRecording(source, [source.index_of(reading.channel)], cleaning)
+    cleaned = open_one_channel(file, reading, cleaning)
     [channel] = cleaned.channels
     with blaming(file):
         accumulator = SpectrogramAccumulator(

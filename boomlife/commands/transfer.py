@@ -1,6 +1,5 @@
 """Transmissibility, coherence and isolation ratio between two channels."""
 
-import math
 from pathlib import Path
 from typing import Annotated
 
@@ -70,8 +69,10 @@ def command(
     """How motion passes from --input to --output. The isolation ratio is input RMS over output RMS."""
     band_hz = parse_interval("--band", band)
     scales = [1.0 if each is None else each for each in (input_scale, output_scale)]
-    if not all(math.isfinite(each) and each for each in scales):
-        raise InputError(file, "a channel's scale is zero or not finite", "Give its sensor's sensitivity")
+    if not all(1e-30 < abs(each) < 1e30 for each in scales):
+        raise InputError(
+            file, "a channel's scale is zero or out of all range", "Give its sensor's sensitivity"
+        )
     source = reading.open(file)
     indices = [source.index_of(input_channel), source.index_of(output_channel)]
     if indices[0] == indices[1]:

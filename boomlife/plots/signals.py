@@ -29,7 +29,7 @@ def _draw(axes: Axes, trace: Trace, colour: str, label: str | None = None) -> No
     places = trace.start_s + trace.envelope.index / (trace.channel.rate_hz or 1.0)
     extremes = np.column_stack([trace.envelope.low, trace.envelope.high]).ravel()
     axes.plot(np.repeat(places, 2), extremes, color=colour, linestyle="-", linewidth=0.7, label=label)
-    axes.set_ylabel(literal(trace.channel.unit or "As read"))
+    axes.set_ylabel(literal(f"Value ({trace.channel.unit or 'as read'})"))
     axes.margins(x=0)
 
 

@@ -10,6 +10,7 @@ _ROWS = 10  # the filter's length, in output samples
 _KAISER_BETA = 7.8  # 80 dB
 _OVERSAMPLING = 4  # output samples in a period of the top frequency; leaves room for a short filter
 _MAX_FACTOR = 100_000
+_PRODUCT_SAMPLES = 24_000  # a larger product starts BLAS threads, which spin when the cores are busy
 
 
 class Decimator:
@@ -50,5 +51,8 @@ class Decimator:
         count = max(0, rows - _ROWS + 1)
         self._rest = samples[count * self._factor :].copy()
         with np.errstate(invalid="ignore"):
-            products = self._taps @ samples[: rows * self._factor].reshape(rows, self._factor).T
+            table = samples[: rows * self._factor].reshape(rows, self._factor)
+            products, step = np.empty((_ROWS, rows), np.float32), max(1, _PRODUCT_SAMPLES // self._factor)
+            for first in range(0, rows, step):
+                products[:, first : first + step] = self._taps @ table[first : first + step].T
             return np.sum([products[row, row : row + count] for row in range(_ROWS)], axis=0)
