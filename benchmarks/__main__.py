@@ -1,4 +1,4 @@
-"""Run the benchmarks and print the tables of docs/performance.md. The exit status is 1 if a target is missed."""
+"""Print the tables of docs/performance.md. The exit status is 1 if a target is missed."""
 
 import argparse
 import os
@@ -35,8 +35,8 @@ def machine() -> str:
     packages = ("numpy", "scipy", "numba", "pandas", "pyarrow", "pylife", "py-fatigue")
     return (
         f"{next(names, platform.processor())}, {os.cpu_count()} cores, "
-        f"{psutil.virtual_memory().total / 1e9:.0f} GB, {platform.system()}, Python {platform.python_version()};\n"
-        + ", ".join(f"{name} {version(name)}" for name in packages)
+        f"{psutil.virtual_memory().total / 1e9:.0f} GB, {platform.system()}, "
+        f"Python {platform.python_version()};\n" + ", ".join(f"{name} {version(name)}" for name in packages)
     )
 
 

@@ -12,6 +12,8 @@ from processing.findings import ProcessingError
 if TYPE_CHECKING:
     import pandas as pd
 
+MAX_POINTS = 10_000_000
+
 
 @dataclass(frozen=True, eq=False)
 class Envelope:
@@ -54,24 +56,37 @@ class EnvelopeAccumulator:
     """
 
     def __init__(self, points: int = 2048) -> None:
-        if not points >= 1:
-            raise ProcessingError(f"an envelope of {points} points was asked for. Give 1 or more.")
-        self._total = Envelope(np.empty(0, np.int64), np.empty(0), np.empty(0), 0, points)
+        if not 1 <= points <= MAX_POINTS:
+            raise ProcessingError(f"an envelope of {points} points was asked for. Give 1 to {MAX_POINTS}.")
+        self._low, self._high = np.full(points, np.nan), np.full(points, np.nan)
+        self._samples, self._width = 0, 1
 
     def add(self, block: ArrayLike) -> None:
-        samples, before, points = as_samples(block), self._total.samples, self._total.points
+        samples = as_samples(block)
         if not len(samples):
             return
-        width = _bucket_samples(before + len(samples), points)
-        starts = np.maximum(np.arange(-(before % width), len(samples), width), 0)
-        low, high = np.minimum.reduceat(samples, starts), np.maximum.reduceat(samples, starts)
-        if not (np.isfinite(low).all() and np.isfinite(high).all()):
-            samples = np.where(np.isfinite(samples), samples, np.nan)
-            low, high = np.fmin.reduceat(samples, starts), np.fmax.reduceat(samples, starts)
-        self._total = self._total.merge(Envelope(starts, low, high, len(samples), points))
+        while self._width < _bucket_samples(self._samples + len(samples), len(self._low)):
+            self._low, self._high = _halved(self._low, np.fmin), _halved(self._high, np.fmax)
+            self._width *= 2
+        first, filled = divmod(self._samples, self._width)
+        starts = np.maximum(np.arange(-filled, len(samples), self._width), 0)
+        for extremes, pick in ((self._low, np.fmin), (self._high, np.fmax)):
+            found = pick.reduceat(samples, starts)
+            if np.isinf(found).any():
+                found = pick.reduceat(np.where(np.isinf(samples), np.nan, samples), starts)
+            buckets = extremes[first : first + len(starts)]
+            pick(buckets, found, out=buckets)
+        self._samples += len(samples)
 
     def result(self) -> Envelope:
-        return self._total
+        index = np.arange(0, self._samples, self._width)
+        low, high = self._low[: len(index)].copy(), self._high[: len(index)].copy()
+        return Envelope(index, low, high, self._samples, len(self._low))
+
+
+def _halved(extremes: NDArray, pick: np.ufunc) -> NDArray:
+    pairs = pick.reduceat(extremes, np.arange(0, len(extremes), 2))
+    return np.append(pairs, np.full(len(extremes) - len(pairs), np.nan))
 
 
 def _bucket_samples(samples: int, points: int) -> int:

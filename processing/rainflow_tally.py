@@ -34,19 +34,16 @@ class Tally:
             row = self._insert(cycles, row)
 
     def cycles(self) -> Cycles:
-        """By range, then mean."""
         from processing.rainflow_tally_kernels import LOWEST_VALLEY
 
         lines, sizes = np.nonzero(self._ripples)
         ripples = Cycles(
             sizes.astype(np.float64), LOWEST_VALLEY + lines + 0.5 * sizes, self._ripples[lines, sizes]
         )
-        held = Cycles.join([ripples, self._held()])
-        return held.select(np.lexsort((held.mean, held.range)))
+        return Cycles.join([ripples, self._held()])
 
     def _held(self) -> Cycles:
-        used = np.flatnonzero(self._table[:, 2])
-        return Cycles(self._table[used, 0], self._table[used, 1], self._table[used, 2])
+        return Cycles(*self._table.compress(self._table[:, 2] > 0, axis=0).T.copy())
 
     def _clear(self, slots: int) -> None:
         self._table, self._free = np.zeros((slots, 3)), int(_FULLEST * slots)

@@ -42,9 +42,10 @@ def insert(
                 row += 1
                 continue
         cell = _cell(size, mean, density)
-        slot = _hash(cell) & mask
+        slot, stride = _hash(cell) & mask, uint64(0)
         while table[slot, 2] and _cell(table[slot, 0], table[slot, 1], density) != cell:
-            slot = (slot + uint64(1)) & mask
+            stride += uint64(1)  # growing, or rows copied from another table would pile up
+            slot = (slot + stride) & mask
         if not table[slot, 2]:
             if not free:
                 break

@@ -1,6 +1,7 @@
 """Extremes and moments of a signal, block by block."""
 
 import math
+import sys
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,8 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from processing.blocks import as_samples, slices
 
-_SLICE_SAMPLES = 1 << 17
-_WORTH_COMPILING = 1 << 22  # samples; a shorter signal is done before numba would have loaded
+_SLICE_SAMPLES, _CACHED_SAMPLES = 1 << 18, 1 << 14
+_WORTH_COMPILING = 1 << 21  # samples; a shorter signal is done before numba would have loaded
 
 
 @dataclass(frozen=True)
@@ -94,24 +95,33 @@ def _describe(samples: NDArray, *, compiled: bool) -> Statistics:
         return replace(described, samples=len(samples), invalid=len(samples) - len(valid))
     if low == high:
         return Statistics(len(samples), 0, low, high, low, 0.0)
-    # Measured in the span, fourth powers neither overflow nor vanish.
+    # About one of the samples and in units of the span, powers neither cancel, overflow nor vanish.
+    centre, unit = float(samples[len(samples) // 2]), max(high - low, sys.float_info.min)
     if compiled:
-        from processing.statistics_kernels import central_moments
-
-        mean, *moments = central_moments(samples, high - low)
+        from processing.statistics_kernels import power_sums
     else:
-        mean, *moments = _central_moments(samples, high - low)
-    return Statistics(len(samples), 0, low, high, mean, *_shape(high - low, *moments))
+        power_sums = _power_sums
+    shift, second, third, fourth = (total / len(samples) for total in power_sums(samples, centre, 1 / unit))
+    moments = (
+        second - shift**2,
+        third - 3 * shift * second + 2 * shift**3,
+        fourth - 4 * shift * third + 6 * shift**2 * second - 3 * shift**4,
+    )
+    return Statistics(len(samples), 0, low, high, centre + shift * unit, *_shape(unit, *moments))
 
 
-def _central_moments(samples: NDArray, unit: float) -> tuple[float, ...]:
-    deviation = samples.astype(np.float64)
-    mean = float(deviation.mean())
-    deviation -= mean
-    deviation /= unit
-    square = deviation * deviation
-    sums = (square.sum(), np.einsum("i,i", square, deviation), np.einsum("i,i", square, square))
-    return mean, *(float(total) / len(samples) for total in sums)
+def _power_sums(samples: NDArray, centre: float, per_unit: float) -> list[float]:
+    sums = np.zeros(4)
+    for part in slices(samples, _CACHED_SAMPLES):
+        deviation = (part - centre) * per_unit
+        square = deviation * deviation
+        sums += (
+            deviation.sum(),
+            square.sum(),
+            np.einsum("i,i", square, deviation),
+            np.einsum("i,i", square, square),
+        )
+    return sums.tolist()
 
 
 def _shape(unit: float, second: float, third: float, fourth: float) -> tuple[float, float, float]:

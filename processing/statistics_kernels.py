@@ -6,15 +6,13 @@ from processing.compiling import kernel
 
 
 @kernel(fastmath={"reassoc", "contract"})
-def central_moments(samples: NDArray, unit: float) -> tuple[float, float, float, float]:
-    total = second = third = fourth = 0.0
+def power_sums(samples: NDArray, centre: float, per_unit: float) -> tuple[float, float, float, float]:
+    first = second = third = fourth = 0.0
     for at in range(len(samples)):
-        total += samples[at]
-    mean, per_unit = total / len(samples), 1 / unit
-    for at in range(len(samples)):
-        deviation = (samples[at] - mean) * per_unit
+        deviation = (samples[at] - centre) * per_unit
         square = deviation * deviation
+        first += deviation
         second += square
         third += square * deviation
         fourth += square * square
-    return mean, second / len(samples), third / len(samples), fourth / len(samples)
+    return first, second, third, fourth

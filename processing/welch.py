@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MAX_SEGMENT_SAMPLES = 1 << 22
-_BATCH_SAMPLES = 1 << 16
+_BATCH_SAMPLES = 1 << 17
 _ROUNDING_FLOOR = 1e-12  # of the highest density: nothing below it is a peak
 
 
@@ -54,6 +54,8 @@ class Spectrum:
         lines = lines[(lines > 1) | (density[lines + 1] > density[lines] / 8)]
         # Half, or as much more as the scatter of a few segments can fake.
         dip = np.clip(np.exp(-4 / np.sqrt(max(self.segments, 1))), 0.1, 0.5)
+        heights = density[lines]
+        lines = lines[(dip * heights >= inner.min(initial=np.inf)) | (heights == heights.max(initial=0.0))]
         # For a tone under a Hann window, three amplitudes give its frequency and strength exactly.
         below, centre, above = (np.sqrt(density[lines + step]) for step in (-1, 0, 1))
         shift = np.clip(2 * (above - below) / (below + 2 * centre + above), -0.5, 0.5)

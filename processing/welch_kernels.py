@@ -2,12 +2,14 @@
 
 import math
 
+import numpy as np
 from numpy.typing import NDArray
 
 from processing.compiling import kernel
 
 # Sums may be reordered, which lets them be vectorised; NaN still propagates.
 _REORDER = {"reassoc", "contract"}
+_STRIP = 2048
 
 
 @kernel(fastmath=_REORDER)
@@ -43,6 +45,14 @@ def _taper(a: NDArray, a_mean: float, b: NDArray, b_mean: float, window: NDArray
 
 @kernel(fastmath=_REORDER)
 def add_squares(rows: NDArray, totals: NDArray) -> None:
-    for row in range(len(rows)):
-        for at in range(len(totals)):
-            totals[at] += rows[row, at] * rows[row, at]
+    """Each strip is summed over all rows while it is in the cache, and only then widened."""
+    strip = np.empty(_STRIP, rows.dtype)
+    for start in range(0, len(totals), _STRIP):
+        total = totals[start : start + _STRIP]
+        strip[:] = 0
+        for row in range(len(rows)):
+            values = rows[row, start : start + _STRIP]
+            for at in range(len(values)):
+                strip[at] += values[at] * values[at]
+        for at in range(len(total)):
+            total[at] += strip[at]

@@ -42,5 +42,5 @@ def test_infinity_is_no_extreme():
 
 
 def test_no_points():
-    with pytest.raises(ProcessingError, match="1 or more"):
+    with pytest.raises(ProcessingError, match="Give 1 to"):
         EnvelopeAccumulator(points=0)
