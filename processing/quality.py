@@ -181,7 +181,7 @@ class _Checks:
             message = (
                 f"The signal is flat at its extreme for {places.describe()}, as if it saturated. {effect}"
             )
-            yield Finding("clipping", message, "warning", **places.seconds(self.rate_hz))
+            yield Finding("clipping", message, "critical", **places.seconds(self.rate_hz))
 
     def _losses(self) -> Iterator[Finding]:
         stuck, dropouts, spikes = self._freezes.stuck, self._dropouts, self._spikes

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from processing.quality_window import CONTEXT_SAMPLES, NOWHERE, Places, Window, runs
 
 _FLAT_TOP_SAMPLES = 3  # a smooth peak can fall midway between two equal samples, never three
+_FULL_SCALE_COUNTS = (4095, 32767, -32768, 65535)
 _PILE_UP = 1.5  # a quantised sine reaches 1
 _STUCK_SAMPLES = 32
 _SPIKE_SAMPLES = 3
@@ -58,6 +59,8 @@ class FlatTops:
 
     @property
     def clipped(self) -> bool:
+        if self.level in _FULL_SCALE_COUNTS:
+            return self._holds > 0
         piled_up = self.places.samples > _PILE_UP * self._beside
         return piled_up and self._holds >= 2 and self._longest > self._usual_run
 

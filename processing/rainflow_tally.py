@@ -61,7 +61,7 @@ class Tally:
         if slots == MAX_SLOTS:
             # Powers of two nest, so the outcome does not depend on when the grid was coarsened.
             self.step = 2 * self.step or math.ldexp(_FINEST_STEP, math.frexp(np.median(held.range))[1])
-        self._clear(min(8 * slots, MAX_SLOTS))
+        self._clear(min(4 * slots, MAX_SLOTS))
         self._insert(held, 0)
 
 

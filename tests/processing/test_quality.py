@@ -138,6 +138,19 @@ def test_a_planted_fault_is_found_alone_and_says_what_it_does_to_the_life(kind, 
     assert "life" in finding.message
 
 
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: np.clip(40 * sine(1.5), -17, 17),
+        lambda: np.minimum(counts(swing()) + 4096 - counts(swing()).max() + 9, 4095),
+    ],
+)
+def test_clipping_is_critical_without_known_limits(make):
+    assert [(each.kind, each.severity) for each in check(make(), limits=None).findings] == [
+        ("clipping", "critical")
+    ]
+
+
 def test_findings_give_place_and_size():
     signal = counts(swing() + 20 * sine(50))
     signal[[10_000, 12_000]], signal[30_000:36_000] = 3900, np.nan

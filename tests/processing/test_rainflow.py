@@ -99,6 +99,10 @@ def test_known_counts(signal, expected):
         assert by_range(summarise(*np.split(np.asarray(signal), [cut])).cycles()) == expected
 
 
+def test_masked_samples_are_invalid():
+    assert by_range(count_cycles(np.ma.masked_equal([0, 5, -999, 1], -999))) == {4: 0.5, 5: 0.5}
+
+
 def test_repeating_block_closes_the_residue():
     assert by_range(count_cycles(ASTM, residue="repeat")) == {3: 1, 4: 1, 7: 1, 9: 1}
     assert by_range(count_cycles([0, 1], residue="repeat")) == {1: 1}
