@@ -18,6 +18,7 @@ UnitTrust = Literal["labelled", "certain", "unknown"]
 _WINDOW = 16384
 _MAX_BREAKS = 100_000
 _LISTED_GAPS = 5
+_LARGEST = 1e30
 _PLAUSIBLE_STEP_S = (2e-7, 1e5)
 _SLOW_STEP_S = 2.0
 _NANOSECOND_STEP = 2e6  # as microseconds this would be slower than any vibration logger
@@ -72,8 +73,8 @@ class Clock:
     def add(self, times_s: Floats) -> Floats | None:
         """Take the next stamps. Returns them in true seconds, or None if their unit is unknown."""
         times_s = np.asarray(times_s, dtype=np.float64)
-        usable = abs(times_s) < 1e30
-        if not usable.all():
+        if len(times_s) and not -_LARGEST < times_s.min() <= times_s.max() < _LARGEST:
+            usable = abs(times_s) < _LARGEST
             self._unusable += int((~usable).sum())
             times_s = np.where(usable, times_s, np.nan)
         if self._factor is None:
@@ -130,6 +131,17 @@ class Clock:
         return ("nanoseconds", 1e-9) if step > _NANOSECOND_STEP else None
 
     def _judge(self, times_s: Floats, *, last: bool) -> None:
+        steps_s = np.diff(times_s)
+        extremes_s = float(steps_s.min()), float(steps_s.max())
+        if not self._repeats_before and 0 < extremes_s[1] <= extremes_s[0] * (1 + JITTER_LIMIT):
+            covered_s = float(times_s[-1] - times_s[0])
+            self._count_sampling(len(steps_s), covered_s, extremes_s, variance=None)
+            self._elapsed_s += covered_s
+        else:
+            self._judge_uneven(times_s, last=last)
+        self._judged += len(steps_s)
+
+    def _judge_uneven(self, times_s: Floats, *, last: bool) -> None:
         known = np.flatnonzero(~np.isnan(times_s))
         if 0 < len(known) < len(times_s):
             times_s = np.interp(np.arange(len(times_s)), known, times_s[known], left=np.nan, right=np.nan)
@@ -141,7 +153,10 @@ class Clock:
             # The record starts and ends somewhere within a tick of its coarse stamps.
             counted[: moves[0] + 1] &= self._judged > 0
             counted[moves[-1] + 1 :] &= not last
-        self._count_sampling(steps.seconds[counted], only_rounded=steps.only_rounded)
+        if len(sampling_s := steps.seconds[counted]):
+            extremes_s = float(sampling_s.min()), float(sampling_s.max())
+            variance = None if steps.only_rounded else float(sampling_s.var())
+            self._count_sampling(len(sampling_s), float(sampling_s.sum()), extremes_s, variance=variance)
         first_sample = self._judged + 1
         self._place_breaks(steps, first_sample)
         self._gaps.add(steps.gaps, first_sample)
@@ -152,22 +167,21 @@ class Clock:
         self._repeats_before = (
             len(repeats) - 1 - moves[-1] if len(moves) else self._repeats_before + len(repeats)
         )
-        self._judged += len(repeats)
 
-    def _count_sampling(self, steps_s: Floats, *, only_rounded: bool) -> None:
-        if not (count := len(steps_s)):
-            return
-        self._shortest_s = min(self._shortest_s, float(steps_s.min()))
-        self._longest_s = max(self._longest_s, float(steps_s.max()))
+    def _count_sampling(
+        self, steps: int, covered_s: float, extremes_s: tuple[float, float], *, variance: float | None
+    ) -> None:
+        """`variance` is None for steps that are even but for rounding."""
+        self._shortest_s = min(self._shortest_s, extremes_s[0])
+        self._longest_s = max(self._longest_s, extremes_s[1])
         if self._steps:
             # Rounded stamps leave each mean uncertain by a tick; only a larger shift is a change of rate.
-            doubt_s = self._longest_s * (1 / count + 1 / self._steps) if only_rounded else 0
-            shift_s = max(abs(float(steps_s.mean()) - self._mean_step_s()) - doubt_s, 0)
-            self._squared_deviations += shift_s**2 * count * self._steps / (count + self._steps)
-        if not only_rounded:
-            self._squared_deviations += count * float(steps_s.var())
-        self._steps += count
-        self._covered_s += float(steps_s.sum())
+            doubt_s = self._longest_s * (1 / steps + 1 / self._steps) if variance is None else 0
+            shift_s = max(abs(covered_s / steps - self._mean_step_s()) - doubt_s, 0)
+            self._squared_deviations += shift_s**2 * steps * self._steps / (steps + self._steps)
+        self._squared_deviations += steps * (variance or 0)
+        self._steps += steps
+        self._covered_s += covered_s
 
     def _place_breaks(self, steps: Steps, first_sample: int) -> None:
         advances = np.where(steps.regular | steps.gaps, steps.seconds, self._mean_step_s())

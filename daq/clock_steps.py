@@ -32,8 +32,6 @@ class Steps:
 def sort_steps(seconds: Floats, repeats_before: int) -> Steps:
     """`repeats_before` counts the steps of zero that came just before these. NaN steps are in no class."""
     none = np.zeros(len(seconds), dtype=bool)
-    if not repeats_before and 0 < seconds.max() <= seconds.min() * (1 + JITTER_LIMIT):
-        return Steps(seconds, ~none, none, none, none, 0, only_rounded=False)
     seconds = seconds.copy()
     forward = seconds > 0
     if not forward.any():

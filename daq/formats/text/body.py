@@ -1,5 +1,6 @@
 """Stream a table's rows: with pyarrow where the lines are plain, and line by line where they are not."""
 
+import os
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -11,7 +12,8 @@ from daq.formats.text.source import Chunk, Source, count_lines, last_line_end
 
 _PIECE_BYTES = 2**15
 _TAIL_BYTES = 2**13
-_THREADS = 2
+_THREADS = min(os.cpu_count() or 1, 4)
+_COMPILED_FROM_BYTES = 100 * 2**20
 
 
 class Body:
@@ -51,13 +53,16 @@ class Body:
     def _attempts(self) -> Iterator[tuple[Chunk, "Future[tuple[Layout, Rows | None]] | None", bool]]:
         """Chunks, each tried by the fast parser on another thread while those before it are used."""
         ahead: deque[tuple[Chunk, Future[tuple[Layout, Rows | None]] | None, bool]] = deque()
+        compiled = self._source.path.stat().st_size >= _COMPILED_FROM_BYTES
         with ThreadPoolExecutor(_THREADS) as pool:
             for chunk, last in _with_tail(self._source.chunks(self._careful.layout.start)):
                 worthwhile = not (last or self._keep_cells or self._careful.in_other_table)
                 ahead.append(
                     (
                         chunk,
-                        pool.submit(_try_fast, chunk.data, self._careful.layout) if worthwhile else None,
+                        pool.submit(_try_fast, chunk.data, self._careful.layout, compiled)
+                        if worthwhile
+                        else None,
                         last,
                     )
                 )
@@ -78,10 +83,10 @@ class Body:
         return careful.parse(piece.data, piece.offset)
 
 
-def _try_fast(data: bytes, layout: Layout) -> tuple[Layout, Rows | None]:
+def _try_fast(data: bytes, layout: Layout, compiled: bool = False) -> tuple[Layout, Rows | None]:
     from daq.formats.text.fast import parse_fast
 
-    return layout, parse_fast(data, layout)
+    return layout, parse_fast(data, layout, compiled=compiled)
 
 
 def _blank_ending(data: bytes) -> bytes:

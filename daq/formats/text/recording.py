@@ -50,7 +50,9 @@ class TextRecording(Recording):
         columns = self._layout.columns
         findings = []
         texts = [
-            column.name for column in columns if column.kind == "text" and column.name not in ("", "Comment")
+            repr(column.name) if column.name else f"column {number}"
+            for number, column in enumerate(columns, 1)
+            if column.kind == "text" and column.name != "Comment"
         ]
         if texts:
             names = ", ".join(texts[:10])

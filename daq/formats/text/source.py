@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 from daq.findings import DaqError, Finding
 from daq.formats.text.encoding import decoder_for, detect_encoding
@@ -83,7 +84,7 @@ def _whole_lines(path: Path, encoding: str, size: int) -> Iterator[tuple[bytes, 
     rest = b""
     for data, progress in _as_utf8(path, encoding, size):
         if end := last_line_end(data):
-            yield _cleaned(b"".join([rest, memoryview(data)[:end]])), progress
+            yield _cleaned(rest + data[:end]), progress
             rest = b""
         rest = _UNWRITTEN.sub(_HOLE, rest + data[end:])
         if len(rest) > MAX_LINE_BYTES:
@@ -98,7 +99,7 @@ def _as_utf8(path: Path, encoding: str, size: int) -> Iterator[tuple[bytes, floa
     keeps_ascii = b"0,\n\\+-".decode(encoding, "replace") == "0,\n\\+-"
     total = max(path.stat().st_size, 1)
     with path.open("rb") as file:
-        while data := file.read(size):
+        while data := file.read(_size_to_line_end(file, size)):
             if keeps_ascii and b"\xff" in data:
                 data = re.sub(rb"\xff{8,}", _HOLE, data)
             if encoding != "utf-8" and not (keeps_ascii and data.isascii()):
@@ -109,12 +110,20 @@ def _as_utf8(path: Path, encoding: str, size: int) -> Iterator[tuple[bytes, floa
             yield data, min(file.tell() / total, 1.0)
 
 
+def _size_to_line_end(file: BinaryIO, size: int) -> int:
+    """A read that ends with a line spares copying the whole chunk to mend its last one."""
+    start = file.tell()
+    file.seek(start + size)
+    further = file.read(4096).find(b"\n") + 1
+    file.seek(start)
+    return size + further
+
+
 def _cleaned(data: bytes) -> bytes:
-    if b"\0" in data:
-        # A hole must not splice the halves of two rows into one that looks sound.
-        data = _UNWRITTEN.sub("\ufffd".encode(), data)
-    if any(mark in data for mark in (b"\0", b"\x1a", b"\x1b")) or (
-        b"\xef" in data and codecs.BOM_UTF8 in data
-    ):
+    if data.isascii() and not (b"\0" in data or b"\x1a" in data or b"\x1b" in data):
+        return data
+    # A hole must not splice the halves of two rows into one that looks sound.
+    data = _UNWRITTEN.sub("\ufffd".encode(), data) if b"\0" in data else data
+    if any(mark in data for mark in (b"\0", b"\x1a", b"\x1b", codecs.BOM_UTF8)):
         data = _NOT_CONTENT.sub(b"", data)
-    return data.replace("\u2212".encode(), b"-") if b"\xe2" in data else data
+    return data.replace("\u2212".encode(), b"-")

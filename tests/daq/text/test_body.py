@@ -28,7 +28,9 @@ def with_line(text, *, replace=False, **dialect):
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r", " \n\n"])
 def test_plain_lines_are_read_by_pyarrow(read, monkeypatch, separator, decimal, end):
     parsed, parse = [], fast.parse_fast
-    monkeypatch.setattr(fast, "parse_fast", lambda *arguments: parsed.append(parse(*arguments)) or parsed[-1])
+    monkeypatch.setattr(
+        fast, "parse_fast", lambda *given, **named: parsed.append(parse(*given, **named)) or parsed[-1]
+    )
     got = read("".join(lines(separator, decimal)).replace("\n", end))
     assert_array_equal(np.transpose(got.values), VALUES)
     assert (got.rates, got.kinds) == ([100, 100], set())

@@ -61,7 +61,7 @@ def test_pyarrow_and_the_careful_parser_agree(read, small_chunks, monkeypatch, e
     content = b"t_s,a,b,note\n" + BODY[:5000] + mutated(BODY[5000:], edits)
     quick = read(content)
     with monkeypatch.context() as patch:
-        patch.setattr("daq.formats.text.fast.parse_fast", lambda *_: None)
+        patch.setattr("daq.formats.text.fast.parse_fast", lambda *_, **__: None)
         careful = read(content)
     assert_array_equal(quick.values, careful.values)
 

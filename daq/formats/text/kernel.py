@@ -1,0 +1,105 @@
+"""A compiled parser for rows of plain numbers. It repays numba's start-up only on large files.
+
+Every value is the double nearest to the written number; where that cannot be assured, it declines.
+Positions are unsigned, which spares numba a test for negative indices at every byte.
+"""
+
+from typing import Any
+
+import numba
+import numpy as np
+from numba.extending import intrinsic
+from numpy import uint64
+from numpy.typing import NDArray
+
+_TENS = np.array([float(10**power) for power in range(23)])  # those that a double holds exactly
+_SIGNS = np.array([1.0, -1.0])
+_ONE = uint64(1)
+_FEED, _RETURN, _SPACE, _PLUS, _MINUS, _ZERO, _E = b"\n\r +-0e"
+_LOWER_CASE = 32
+
+
+@intrinsic
+def _multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
+    return a(a, b, c), lambda context, builder, signature, arguments: builder.fma(*arguments)
+
+
+@numba.njit(inline="always")
+def _digits(data: NDArray, at: Any, number: Any) -> tuple[Any, Any]:
+    """`number` with the digits at `at` appended, and the position after them."""
+    while uint64(data[at]) - uint64(_ZERO) < uint64(10):
+        number = number * uint64(10) + (uint64(data[at]) - uint64(_ZERO))
+        at += _ONE
+    return number, at
+
+
+@numba.njit(error_model="numpy")
+def _scaled(digits: Any, exponent: int) -> float:
+    """digits * 10**exponent, correctly rounded, or NaN."""
+    if abs(exponent) >= len(_TENS):
+        return np.nan
+    power, high = _TENS[abs(exponent)], float(digits)
+    if digits <= uint64(2**53):
+        return high * power if exponent > 0 else high / power
+    if exponent > 0:
+        return np.nan
+    # Divide with twice the precision, and decline if the result lies too near a tie to be sure.
+    quotient = high / power
+    remainder: float = _multiply_add(-quotient, power, high)  # type: ignore[call-arg]
+    rest = (remainder + float(np.int64(digits - uint64(high)))) / power
+    value = quotient + rest * (1 + 1e-9)
+    return value if value == quotient + rest * (1 - 1e-9) else np.nan
+
+
+@numba.njit(inline="always")
+def _magnitude(data: NDArray, start: Any, decimal: int) -> tuple[Any, Any]:
+    """The unsigned number at `start` or NaN, and the position after it."""
+    number, at = _digits(data, start, uint64(0))
+    whole, decimals = at - start, uint64(0)
+    if data[at] == decimal:
+        first = at + _ONE
+        number, at = _digits(data, first, number)
+        decimals = at - first
+    has_exponent = data[at] | _LOWER_CASE == _E
+    if whole + decimals - _ONE < uint64(15) and not has_exponent:
+        return np.int64(number) / _TENS[decimals], at
+    exponent, significant = -np.int64(decimals), np.int64(whole + decimals)
+    if has_exponent:
+        downward = data[at + _ONE] == _MINUS
+        first = at + _ONE + uint64(downward | (data[at + _ONE] == _PLUS))
+        power, at = _digits(data, first, uint64(0))
+        if at - first - _ONE > uint64(2):
+            return np.nan, at
+        exponent += -np.int64(power) if downward else np.int64(power)
+    while significant > 19 and (data[start] == _ZERO or data[start] == decimal):
+        significant -= data[start] == _ZERO
+        start += _ONE
+    return (_scaled(number, int(exponent)) if 0 < significant <= 19 else np.nan), at
+
+
+def _parse_rows(data: NDArray, separator: int, decimal: int, columns: NDArray) -> bool:
+    """Fill `columns[column, row]`, with a row for each line feed. `data` must end with one."""
+    at, last = uint64(0), columns.shape[0] - 1
+    for row in range(columns.shape[1]):
+        for column in range(last + 1):
+            while data[at] == _SPACE:
+                at += _ONE
+            negative = data[at] == _MINUS
+            value, at = _magnitude(data, at + uint64(negative | (data[at] == _PLUS)), decimal)
+            columns[uint64(column), uint64(row)] = value * _SIGNS[uint64(negative)]
+            if np.isnan(value) or (column < last and data[at] != separator):
+                return False
+            if data[at] == separator:
+                at += _ONE
+        if data[at] == _RETURN:
+            at += _ONE
+        if data[at] != _FEED:
+            return False
+        at += _ONE
+    return True
+
+
+try:
+    parse_rows = numba.njit(_parse_rows, cache=True, nogil=True, error_model="numpy")
+except RuntimeError:  # no folder can hold the cache
+    parse_rows = numba.njit(_parse_rows, nogil=True, error_model="numpy")
