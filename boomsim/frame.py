@@ -27,7 +27,7 @@ class FrameMotion:
     def __post_init__(self) -> None:
         for name in ("heave_m", "roll_rad"):
             object.__setattr__(self, name, np.asarray(getattr(self, name), dtype=np.float64))
-        require_within("rate of the frame's motion", self.rate_hz, 1, 1e6, "Hz")
+        require_within("rate of the frame's motion", self.rate_hz, 1e-3, 1e6, "Hz")
         if self.heave_m.ndim != 1 or self.heave_m.shape != self.roll_rad.shape or len(self.heave_m) < 4:
             raise BoomsimError(
                 "heave and roll do not match. Give two equally long rows of 4 samples or more."

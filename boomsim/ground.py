@@ -1,13 +1,14 @@
 """Frame motion from the ground: waves, the published manoeuvre, single bumps and random roughness."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from boomsim.findings import BoomsimError, require_within
+from boomsim.beam import GRAVITY_MS2
+from boomsim.findings import BoomsimError, Finding, require_within
 from boomsim.frame import STEP_RATE_HZ, FrameMotion, step_times_s
 from boomsim.linkage import DIRECT
 from boomsim.roughness import SPACING_M, wheel_tracks_m
@@ -69,7 +70,11 @@ class Chassis:
         """The frame's motion when the wheels follow `ground`."""
         heave_m = self._through_tyres(ground.heave_m, ground.rate_hz, self.bounce_hz)
         roll_rad = self._through_tyres(ground.roll_rad, ground.rate_hz, self.roll_hz)
-        return FrameMotion(heave_m, roll_rad, ground.rate_hz, ground.findings)
+        frame = FrameMotion(heave_m, roll_rad, ground.rate_hz, ground.findings)
+        if frame.heave_acceleration_ms2.min() > -GRAVITY_MS2:
+            return frame
+        message = "The frame falls faster than gravity. Real wheels would leave the ground and land hard."
+        return replace(frame, findings=(*frame.findings, Finding("wheels_leave_ground", message)))
 
     def wheels(self, left_m: NDArray[np.float64], right_m: NDArray[np.float64]) -> FrameMotion:
         """The axle's motion over these heights."""

@@ -95,6 +95,13 @@ def simulate(
     roll = _family_response(roll_basis, suspension, half_spacing_m * frame.roll_rad, frame.rate_hz)
     sides = np.array([[-1.0], [1.0]])
     travel_m = heave.travel + sides * roll.travel
+    findings = [*frame.findings, *_overrun_findings(suspension.linkage, travel_m)]
+    if sections_m:
+        message = (
+            "The simulated stress is from vertical bending alone. Fore-and-aft whip and play in the hinges "
+            "add to it, so a real boom's life is shorter: use it to compare designs."
+        )
+        findings.append(Finding("vertical_bending_only", message, "note"))
     return Response(
         frame,
         heave_m=heave.centre,
@@ -105,7 +112,7 @@ def simulate(
         tip_m=heave.tip + sides * roll.tip,
         sections_m=sections_m,
         stress_mpa=heave.stress + np.sign(sections_m)[:, None] * roll.stress,
-        findings=(*frame.findings, *_overrun_findings(suspension.linkage, travel_m)),
+        findings=tuple(findings),
     )
 
 

@@ -63,6 +63,17 @@ class SpeedSweep:
         worst = int(np.argmin(np.nan_to_num(self.column("isolation_ratio"), nan=np.inf)))
         return self.states[worst].speed_kmh if 0 < worst < len(self.states) - 1 else None
 
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        doubtful_kmh = [state.speed_kmh for state in self.states if state.findings]
+        if not doubtful_kmh:
+            return ()
+        message = (
+            f"At {len(doubtful_kmh)} speeds from {doubtful_kmh[0]:.3g} to {doubtful_kmh[-1]:.3g} km/h "
+            "the motion does not settle or the linkage runs out of travel, so the figures there are rough."
+        )
+        return (Finding("sweep_doubtful", message, "note"),)
+
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd
 
@@ -113,7 +124,7 @@ def _steady_state(
         roll_peak_rad=float(np.abs(last.roll_rad).max()),
         roll_amplitude_rad=float(np.ptp(last.roll_rad)) / 2,
         peak_travel_m=last.peak_travel_m,
-        isolation_ratio=frame_rms_ms2 / float(acceleration_ms2.std()) if acceleration_ms2.any() else math.nan,
+        isolation_ratio=frame_rms_ms2 / float(acceleration_ms2.std()) if frame_rms_ms2 else math.nan,
         findings=(*response.findings, *_unsettled_findings(response, frame.duration_s)),
     )
 
@@ -140,10 +151,13 @@ def _decay_per_s(natural_rad_s: float, suspension: Suspension) -> float:
 
 def _unsettled_findings(two_windows: Response, duration_s: float) -> list[Finding]:
     histories = {"heave": two_windows.heave_acceleration_ms2, "roll": two_windows.roll_rad}
+    # A family that is not shaken holds only rounding errors, which never repeat.
+    shaken = {"heave": two_windows.frame.heave_m.any(), "roll": two_windows.frame.roll_rad.any()}
     moving = [
         name
         for name, history in histories.items()
-        if np.abs(np.subtract(*np.split(history, 2))).max() > _SETTLED_WITHIN * np.abs(history).max()
+        if shaken[name]
+        and np.abs(np.subtract(*np.split(history, 2))).max() > _SETTLED_WITHIN * np.abs(history).max()
     ]
     if not moving:
         return []

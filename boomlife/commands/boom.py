@@ -51,9 +51,7 @@ def command(
     if out and len(shaking.speeds_kmh) > 1:
         raise InputError(out, "one recording holds one run", "Give one --speed-kmh, or use --out-campaign")
     found = bending_modes(model.boom, model.suspension, count=modes)
-    ride = shaking.build(
-        reading, model.chassis, default_ground="iso8608:B", default_duration_s=60, settled=True
-    )
+    ride = shaking.for_stress(reading, model.chassis)
     responses = [
         simulate(model.boom, model.suspension, frame, sections_m=model.sections_m).after(ride.lead_in_s)
         for frame in ride.frames

@@ -19,6 +19,8 @@ from calibration.units import ms2_per
 from processing.cleaning import Cleaning
 from processing.dynamics import Transfer, TransferAccumulator
 
+_HIGHEST_HZ = 50.0  # beyond it, a boom is no beam
+
 
 @reads_files
 @cleans
@@ -48,8 +50,8 @@ def command(
     if out and not model_file:
         raise InputError(out, "there is no model to write", "Add --model")
     low_hz, high_hz = parse_interval("--band", band)
-    require_within("band's lowest frequency", low_hz, 0, 50, "Hz")
-    require_within("band's highest frequency", high_hz, low_hz, 50, "Hz")
+    require_within("band's lowest frequency", low_hz, 0, high_hz, "Hz")
+    high_hz = min(high_hz, _HIGHEST_HZ)
     require_within("size of --boom-scale", abs(boom_scale), 1e-9, 1e9)
     model = load_model(model_file) if model_file else None
     body: Boom | RigidBoom = (

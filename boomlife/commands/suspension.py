@@ -118,7 +118,7 @@ def _extremes(response: Response) -> dict[str, float]:
         "downward_acceleration_ms2": float(boom_ms2.min()),
         "roll_peak_rad": float(np.abs(response.roll_rad).max()),
         "peak_travel_m": response.peak_travel_m,
-        "isolation_ratio": float(frame_ms2.std() / boom_ms2.std()) if boom_ms2.any() else math.nan,
+        "isolation_ratio": float(frame_ms2.std() / boom_ms2.std()) if frame_ms2.any() else math.nan,
     }
 
 
@@ -148,4 +148,4 @@ def _on_waves(
         "worst_isolation_speed_kmh": worst_kmh,
         "roll_resonant_speed_kmh": waves.speed_kmh(natural.roll_rad_s),
     }
-    return figures, sweep, gather(steady.findings)
+    return figures, sweep, gather(steady.findings, sweep.findings)

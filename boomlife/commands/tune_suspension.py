@@ -11,7 +11,7 @@ from boomlife.findings import Finding, gather
 from boomlife.modelling.life import GaugeLives
 from boomlife.modelling.model_file import load_model, require_writable, save_model
 from boomlife.modelling.options import ModelArgument, SuspensionOptions, option_group
-from boomlife.modelling.ride import Ride, RideOptions
+from boomlife.modelling.ride import STRESS_GROUND, RideOptions
 from boomlife.terminal import finish, progress_bar, say, show_table
 from boomsim import Course, Limits, SearchRanges, Trial, tune_suspension
 
@@ -70,13 +70,7 @@ def command(
     model = replace(model, suspension=springs.applied_to(model.suspension))
     if out:
         require_writable(model, out)
-
-    def build(options: RideOptions) -> Ride:
-        return options.build(
-            reading, model.chassis, default_ground="iso8608:B", default_duration_s=60, settled=True
-        )
-
-    ride, lives = build(shaking), GaugeLives(model)
+    ride, lives = shaking.for_stress(reading, model.chassis), GaugeLives(model)
     course = Course(
         boom=model.boom,
         frames=ride.frames,
@@ -93,8 +87,8 @@ def command(
     findings = gather(model.findings, tuning.findings)
     for response in course.responses(tuning.best.suspension):
         findings = gather(findings, response.findings, lives.findings(response))
-    if any(":" in ground for ground in shaking.grounds("iso8608:B")):
-        other = build(replace(shaking, seed=(shaking.seed or 0) + 1))
+    if any(":" in ground for ground in shaking.grounds(STRESS_GROUND)):
+        other = replace(shaking, seed=(shaking.seed or 0) + 1).for_stress(reading, model.chassis)
         columns["on_other_ground"] = check = replace(course, frames=other.frames).judge(
             tuning.best.suspension
         )

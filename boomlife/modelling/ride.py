@@ -35,6 +35,7 @@ from daq.recording import Recording
 from processing.cleaning import Cleaning
 
 MAX_SPEEDS = 12
+STRESS_GROUND = "iso8608:B"
 _GROUNDS = ("sine", "manoeuvre", "bump", *(f"iso8608:{letter}" for letter in "abcdefgh"))
 _SETTING_OFF_S = 2.0
 _LEAD_IN_S = 10.0
@@ -150,6 +151,10 @@ class RideOptions:
         speeds_kmh = (None,) if grounds == ["manoeuvre"] else self.speeds_kmh
         name = " + ".join(f"ISO 8608 class {each[-1].upper()}" if ":" in each else each for each in grounds)
         return Ride(name, speeds_kmh, tuple(frames), lead_in_s)
+
+    def for_stress(self, reading: Reading, chassis: Chassis) -> Ride:
+        """A settled ride that is long enough to count cycles on."""
+        return self.build(reading, chassis, default_ground=STRESS_GROUND, default_duration_s=60, settled=True)
 
     def _motion(
         self, ground: str, speed_kmh: float, duration_s: float, lead_in_s: float, chassis: Chassis

@@ -64,6 +64,11 @@ def test_a_slow_bump_lifts_one_wheel_or_both():
     assert both.heave_m.max() == pytest.approx(0.1, rel=0.01) and not both.roll_rad.any()
 
 
+def test_a_frame_that_falls_faster_than_gravity_is_reported():
+    smooth, rough = (random_ground(road_class, 12, 20).findings for road_class in "CG")
+    assert not smooth and [finding.kind for finding in rough] == ["wheels_leave_ground"]
+
+
 @pytest.mark.parametrize("rate_hz", [51.2, 200, 2000])
 def test_measured_acceleration_integrates_to_the_motion_behind_it(rate_hz):
     def motion(t, derivative):

@@ -37,6 +37,7 @@ def test_life_reads_a_simulated_run_and_agrees(cli, tmp_path):
     life = cli("life", path, "--channel", section["channel"], *detail, "--json").json
     assert life["initiation_hours"] == pytest.approx(section["initiation_hours"], rel=0.03)
     assert daq.open_recording(path).metadata["simulated"] == "true"
+    assert "vertical_bending_only" in kinds(life)
     assert "Lowest modes" in plot.read_text(encoding="utf-8")
 
 
