@@ -120,8 +120,8 @@ def test_an_undamped_boom_is_said_not_to_settle():
 
 def test_a_sweep_names_the_speeds_at_which_the_linkage_runs_out():
     waves = Waves(heave_amplitude_m=0.1, roll_amplitude_rad=0)
-    [finding] = speed_sweep(RigidBoom(), Suspension(linkage=Linkage()), waves, [5, 19]).findings
-    assert "from 19 to 19 km/h" in finding.message
+    [finding] = speed_sweep(RigidBoom(), Suspension(linkage=Linkage()), waves, [5, 22]).findings
+    assert "from 22 to 22 km/h" in finding.message
 
 
 def test_running_out_of_travel_is_critical():
