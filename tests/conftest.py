@@ -8,6 +8,9 @@ from hypothesis import HealthCheck, settings
 
 from boomlife.cli import main
 
+# Tests run side by side on small matrices, where BLAS threads only fight for the cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 settings.register_profile(
     "seeded",
     derandomize=True,

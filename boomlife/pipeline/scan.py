@@ -152,7 +152,8 @@ class _Lane:
         if self.cleaner:
             self._accumulate(self.cleaner.flush())
         channel, calibration = self.recording.channels[self.index], self.plan.sources[0].calibration
-        results = {name: sink.result() for name, sink in self.sinks.items()}
+        # Each accumulator is let go once it has answered, to keep the peak of memory low.
+        results = {name: self.sinks.pop(name).result() for name in list(self.sinks)}
         raw_results = {name: sink.result() for name, sink in self.raw_sinks.items()}
         readings = raw_results.get("statistics", results["statistics"]).scaled(channel.scale, channel.offset)
         if self.line:

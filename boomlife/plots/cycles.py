@@ -4,18 +4,22 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullLocator
+from matplotlib.ticker import FuncFormatter, NullLocator
 
 from boomlife.language import tr
-from boomlife.plots.style import GREY, literal, new_figure
+from boomlife.plots.style import GREY, literal, new_chart
 from processing.matrix import RangeMeanMatrix
 
 # The palest shades are left out: the rare large cycles matter most, and must show against the paper.
 _SHADES = ListedColormap(colormaps["Blues"](np.linspace(0.3, 1.0, 32)))
 
 
+def _power_of_ten(count: float, _: object) -> str:
+    return f"{count:.0f}" if count < 1e4 else f"1e{np.log10(count):.0f}"
+
+
 def matrix_figure(matrix: RangeMeanMatrix, unit: str | None) -> Figure:
-    figure, axes = new_figure()
+    figure, axes = new_chart(2.8, right_inches=0.95)
     suffix = f" ({literal(unit)})" if unit else ""
     axes.set(xlabel=tr("Range") + suffix, ylabel=tr("Mean") + suffix)
     if not matrix.counts.any():
@@ -34,6 +38,9 @@ def matrix_figure(matrix: RangeMeanMatrix, unit: str | None) -> Figure:
         norm=LogNorm(0.5, most),
     )
     ticks = 10 ** np.arange(int(np.log10(most)) + 1)
-    bar = figure.colorbar(image, label=tr("Cycles"), ticks=ticks, format="{x:.0f}", pad=0.02)
+    scale = axes.inset_axes((1.02, 0, 0.025, 1))
+    bar = figure.colorbar(
+        image, cax=scale, label=tr("Cycles"), ticks=ticks, format=FuncFormatter(_power_of_ten)
+    )
     bar.ax.yaxis.set_minor_locator(NullLocator())
     return figure

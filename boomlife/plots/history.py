@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from boomlife.language import tr
 from boomlife.pipeline.summary import ChannelSummary
-from boomlife.plots.style import BLUE, GREY, INK, literal, new_figure, shortened
+from boomlife.plots.style import BLUE, GREY, INK, literal, new_chart, new_figure, shortened
 from daq.recording import Marker
 
 if TYPE_CHECKING:
@@ -74,7 +74,7 @@ def runs_figure(traces: Sequence["Trace"], label: str) -> Figure:
     in_hours = total_s > 7200
     per_s = 1 / 3600 if in_hours else 1.0
 
-    figure, axes = new_figure(height_inches=2.1)
+    figure, axes = new_chart(2.2, top_inches=0.22)
     _band(axes, time_s[starts] * per_s, low, high)
     for trace, start_s in zip(traces if len(traces) <= _MARKS_DRAWN else (), edges_s, strict=False):
         if start_s:

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
 from boomlife.language import tr
-from boomlife.plots.style import BLUE, GREY, INK, PALE, RED, literal, new_figure
+from boomlife.plots.style import BLUE, GREY, INK, PALE, RED, literal, new_chart, new_figure
 from lifecalc import Assessment
 
 _CYCLES_SHOWN = (1e2, 1e10)
@@ -22,19 +22,19 @@ def _medium_name(medium: str) -> str:
 
 
 def sn_figure(assessment: Assessment) -> Figure:
-    figure, axes = new_figure(height_inches=2.9)
+    figure, axes = new_chart(2.9)
     _draw_sn(axes, assessment)
     return figure
 
 
 def crack_figure(assessment: Assessment) -> Figure:
-    figure, axes = new_figure(height_inches=2.6)
+    figure, axes = new_chart(2.6)
     _draw_crack(axes, assessment)
     return figure
 
 
 def failure_chance_figure(assessment: Assessment) -> Figure:
-    figure, axes = new_figure(height_inches=2.6)
+    figure, axes = new_chart(2.6)
     _draw_failure_chance(axes, assessment)
     return figure
 

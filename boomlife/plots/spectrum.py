@@ -9,7 +9,7 @@ from matplotlib.ticker import LogLocator, NullLocator
 from numpy.typing import NDArray
 
 from boomlife.language import tr
-from boomlife.plots.style import GREY, INK, literal, new_figure
+from boomlife.plots.style import GREY, INK, literal, new_chart
 from processing.welch import Spectrum
 
 _BUCKETS = 400
@@ -19,7 +19,7 @@ _LABEL_WIDTH = 0.11  # of the axis
 
 
 def spectrum_figure(spectrum: Spectrum, unit: str | None) -> Figure:
-    figure, axes = new_figure()
+    figure, axes = new_chart(2.8)
     squared = (f"{literal(unit)}²" if unit.isalpha() else f"({literal(unit)})²") if unit else "1"
     axes.set(xlabel=tr("Frequency (Hz)"), ylabel=tr("Power density ({unit}/Hz)", unit=squared))
     frequency_hz, density = spectrum.frequency_hz[1:], spectrum.density[1:]

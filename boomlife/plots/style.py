@@ -6,6 +6,7 @@ from typing import Any
 
 import matplotlib
 from cycler import cycler
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from boomlife.errors import InputError
@@ -13,6 +14,7 @@ from daq.atomic import atomic_path
 
 INK, BLUE, RED, AMBER, GREY, PALE = "#1b2530", "#1f5f99", "#b3261e", "#d98e04", "#7a8591", "#d5dde5"
 WIDTH_INCHES = 7.0
+_LEFT_INCHES, _BOTTOM_INCHES = 0.8, 0.48
 
 matplotlib.rcParams.update(
     {
@@ -25,6 +27,7 @@ matplotlib.rcParams.update(
         "axes.spines.top": False,
         "axes.titlelocation": "left",
         "axes.titlesize": 10,
+        "axes.titley": 1.0,  # saves measuring every label
         "font.size": 9,
         "grid.color": PALE,
         "grid.linewidth": 0.5,
@@ -56,6 +59,25 @@ def new_figure(
     """A figure and its axes, as from `subplots`, without pyplot's global state."""
     figure = Figure(figsize=(width_inches, height_inches), layout="constrained")
     return figure, figure.subplots(rows, columns, **options)
+
+
+def new_chart(
+    height_inches: float, *, top_inches: float = 0.12, right_inches: float = 0.2
+) -> tuple[Figure, Axes]:
+    """One axes in fixed margins. A report has dozens, and fitting margins to labels doubles their time."""
+    figure = Figure(figsize=(WIDTH_INCHES, height_inches))
+    width, height = WIDTH_INCHES - _LEFT_INCHES - right_inches, height_inches - _BOTTOM_INCHES - top_inches
+    axes = figure.add_axes(
+        (
+            _LEFT_INCHES / WIDTH_INCHES,
+            _BOTTOM_INCHES / height_inches,
+            width / WIDTH_INCHES,
+            height / height_inches,
+        )
+    )
+    axes.xaxis.set_label_coords(0.5, -0.27 / height)
+    axes.yaxis.set_label_coords((0.2 - _LEFT_INCHES) / width, 0.5)
+    return figure, axes
 
 
 def save_figure(figure: Figure, path: Path, *, inputs: Iterable[Path] = ()) -> None:
