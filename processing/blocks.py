@@ -16,7 +16,7 @@ def as_samples(block: ArrayLike) -> NDArray:
     if samples.dtype.kind not in "biuf":
         raise ProcessingError(f"the signal holds {samples.dtype} values. Give real numbers.")
     if hasattr(block, "filled"):  # a masked array; naming its class would import the slow numpy.ma
-        samples = np.where(np.ma.getmaskarray(block), np.nan, samples)
+        samples = np.where(np.ma.getmaskarray(np.ma.asarray(block)), np.nan, samples)
     dtype = next((each for each in (np.int16, np.uint16) if np.can_cast(samples.dtype, each)), np.float64)
     samples = np.ascontiguousarray(samples, dtype=dtype).view()
     samples.flags.writeable = False

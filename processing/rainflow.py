@@ -1,5 +1,6 @@
 """Exact rainflow counting by ASTM E1049, section 5.4.4: no bins, and no gate unless one is asked for."""
 
+import copy
 import math
 from dataclasses import dataclass, replace
 
@@ -152,9 +153,7 @@ class RainflowCounter:
     def result(self) -> RainflowSummary:
         last, residue = self._stream.ending()
         last = gated(last, self._gate)
-        located = self._largest.cycles()
-        largest = Largest(self._largest.floor)
-        largest.add(located)
+        largest = copy.deepcopy(self._largest)
         largest.add(last)
         located = largest.cycles()
         tally = Cycles.join([self._tally.cycles(), last])

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from processing.cycles import Cycles
-from processing.rainflow_stream import empty_rows, first_rows, in_time_order
+from processing.rainflow_stream import empty_rows, first_rows
 
 MAX_SLOTS = 1 << 19
 LARGEST_CYCLES = 100_000
@@ -70,25 +70,28 @@ class Largest:
 
     def __init__(self, floor: float = 0.0) -> None:
         self.floor = floor
-        self._parts = [first_rows(empty_rows(0), 0)]
-        self._rows = 0
+        self._rows, self._filled = empty_rows(3 * LARGEST_CYCLES // 2), 0
 
     def add(self, cycles: Cycles) -> None:
-        chosen = np.flatnonzero(cycles.range > self.floor)
-        if len(chosen):
-            self._parts.append(cycles.select(chosen))
-            self._rows += len(chosen)
-        if self._rows > 1.5 * LARGEST_CYCLES or len(self._parts) > 1000:
+        row = self._copy(cycles, 0)
+        while row < len(cycles):
             self._prune()
+            row = self._copy(cycles, row)
 
     def cycles(self) -> Cycles:
-        """In the order in which they start."""
         self._prune()
-        return in_time_order(self._parts[0])
+        return first_rows(self._rows, self._filled).select(np.arange(self._filled))  # a copy
+
+    def _copy(self, cycles: Cycles, row: int) -> int:
+        from processing.rainflow_tally_kernels import copy_above
+
+        row, self._filled = copy_above(
+            self.floor, tuple(vars(cycles).values()), row, self._rows, self._filled
+        )
+        return row
 
     def _prune(self) -> None:
-        kept = Cycles.join(self._parts)
-        if len(kept) > LARGEST_CYCLES:
-            self.floor = float(np.partition(kept.range, -LARGEST_CYCLES - 1)[-LARGEST_CYCLES - 1])
-            kept = kept.select(np.flatnonzero(kept.range > self.floor))
-        self._parts, self._rows = [kept], len(kept)
+        if self._filled > LARGEST_CYCLES:
+            held, self._filled = first_rows(self._rows, self._filled), 0
+            self.floor = float(np.partition(held.range, -LARGEST_CYCLES - 1)[-LARGEST_CYCLES - 1])
+            self._copy(held, 0)

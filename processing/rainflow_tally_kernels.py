@@ -1,4 +1,4 @@
-"""The compiled hash table behind the tally of cycles."""
+"""The compiled loops behind the tally of cycles and the list of the largest."""
 
 import numpy as np
 from numpy import uint64, uintp
@@ -58,6 +58,22 @@ def insert(
             table[slot, 1] += weight * (mean - table[slot, 1])
         row += 1
     return free, row
+
+
+@kernel
+def copy_above(floor: float, source: tuple, row: int, target: tuple, filled: int) -> tuple:
+    """Append cycles with a range above `floor` until `target` is full. Return the next row of each."""
+    ranges, means, counts, starts, ends = source
+    to_ranges, to_means, to_counts, to_starts, to_ends = target
+    for each in range(row, len(ranges)):
+        at, to = uintp(each), uintp(filled)
+        if ranges[at] > floor:
+            if filled == len(to_ranges):
+                return each, filled
+            to_ranges[to], to_means[to], to_counts[to] = ranges[at], means[at], counts[at]
+            to_starts[to], to_ends[to] = starts[at], ends[at]
+            filled += 1
+    return len(ranges), filled
 
 
 @kernel
