@@ -76,7 +76,7 @@ def _assess(model: LifeModel, service: Service, scatter: Scatter | None) -> Asse
         answer = replace(
             answer, spectral=spectral, constant_amplitude=constant_amplitude_figure(model, service)
         )
-    if not model.published and all(is_quiet(duty) for duty in model.working):
+    if not model.published and all(is_quiet(duty, model.detail) for duty in model.working):
         answer = _without_load(answer)
     else:
         if model.detail.section is not None:

@@ -35,6 +35,7 @@ class Detail:
     wet_hours_per_season: float = 0.0  # working or parked; they thin the wall
     miner_limit: float = 1.0
     partial_factor: float = 1.0  # on the S-N strength
+    lightly_loaded: bool = False  # ranges of a few MPa are real here, and no sign of a dead gauge
 
     def __post_init__(self) -> None:
         require_one_of("medium", self.medium, MEDIA)

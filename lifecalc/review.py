@@ -8,6 +8,7 @@ import numpy as np
 
 from lifecalc.cross_checks import PUBLISHED_RATIO
 from lifecalc.curves import InitiationLine
+from lifecalc.detail import Detail
 from lifecalc.duty import Duty
 from lifecalc.materials import thinning_mm_per_hour
 from lifecalc.model import LifeModel, Lives
@@ -22,8 +23,9 @@ _FEWEST_DAMAGING_CYCLES = 5
 _WORKING_DAY_HOURS = 10.0
 
 
-def is_quiet(duty: Duty) -> bool:
-    return duty.cycles.max_range < _QUIET_RANGE_MPA
+def is_quiet(duty: Duty, detail: Detail) -> bool:
+    range_mpa = duty.cycles.max_range
+    return not range_mpa or (range_mpa < _QUIET_RANGE_MPA and not detail.lightly_loaded)
 
 
 def review(model: LifeModel, lives: Lives, answer: Assessment) -> tuple[Finding, ...]:
@@ -40,13 +42,14 @@ def review(model: LifeModel, lives: Lives, answer: Assessment) -> tuple[Finding,
 
 
 def _records(model: LifeModel, answer: Assessment) -> Iterator[Finding]:
-    quiet = [duty for duty in model.working if is_quiet(duty)]
+    quiet = [duty for duty in model.working if is_quiet(duty, model.detail)]
     if quiet:
         names = ", ".join(duty.exposure.name for duty in quiet[:5] if duty.exposure.name) or "the record"
         yield Finding(
             "no_load",
             f"No stress range in {names} reaches {_QUIET_RANGE_MPA:g} MPa. A dead gauge, a parked boom or a "
-            "wrong unit would look like this, and the life would be far too long.",
+            "wrong unit would look like this, and the life would be far too long. A campaign's detail can "
+            "vouch for it with lightly_loaded.",
             "critical",
         )
     elif (cycles := sum(duty.cycles.total for duty in model.working)) < _FEWEST_CYCLES:

@@ -39,6 +39,7 @@ class DetailSettings(Section):
     wet_hours_per_season: float = Detail.wet_hours_per_season
     miner_limit: float = Detail.miner_limit
     partial_factor: float = Detail.partial_factor
+    lightly_loaded: bool = False
 
     @model_validator(mode="after")
     def _usable(self) -> Self:

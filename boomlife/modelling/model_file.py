@@ -118,7 +118,9 @@ class Model:
     def detail(self, gauge: Gauge) -> DetailSettings:
         """The gauge's detail, with the boom's own weight as its static stress unless the file gives one."""
         weight_mpa = self.boom.static_stress_mpa(gauge.position_m, self.suspension.half_spacing_m)
-        return DetailSettings(**{"static_stress_mpa": round(weight_mpa, 2), **_given(gauge.detail)})
+        # A simulated gauge cannot be dead, however little it sees.
+        defaults = {"static_stress_mpa": round(weight_mpa, 2), "lightly_loaded": True}
+        return DetailSettings(**defaults | _given(gauge.detail))
 
 
 def load_model(path: Path | None) -> Model:

@@ -180,6 +180,11 @@ class TestHistory:
 
 
 class TestNothingDoubtfulPasses:
+    @pytest.mark.parametrize(("keys", "verdict"), [("", "unknown"), (", lightly_loaded = true", "pass")])
+    def test_a_quiet_gauge_passes_only_on_the_engineers_word(self, tmp_path, keys, verdict):
+        text = HEAD + WELD.replace(" }", f"{keys} }}") + run("a")
+        assert assessed(write_campaign(tmp_path, text, a=sine(3)))["verdict"] == verdict
+
     def test_the_sound_record_does_pass(self, tmp_path):
         assert assessed(write_campaign(tmp_path, HEAD + WELD + run("a"), a=sine(35)))["verdict"] == "pass"
 
