@@ -56,7 +56,8 @@ def refusing_damage(path: Path, format_name: str) -> Iterator[None]:
     except DaqError:
         raise
     except Exception as error:
-        raise damaged(path, format_name, error) from error
+        wordless = isinstance(error, LookupError | MemoryError)
+        raise damaged(path, format_name, repr(error) if wordless else error) from error
 
 
 def cut_short(detail: str) -> Finding:

@@ -13,7 +13,7 @@ from daq.formats.legacy.survey import Dump
 from daq.recording import Block, Channel, Marker, Recording
 
 FORMAT = "legacy"
-BLOCK_WORDS = 1 << 20  # 2 MB: still in the cache while each channel is picked out of it
+BLOCK_WORDS = 1 << 21  # long enough that the work on a block outweighs the calls, short enough for the cache
 _TOLERABLE_DAMAGE = 0.01
 
 

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
-from nptdms import TdmsFile
 from numpy.typing import NDArray
 
 from daq.findings import Finding
@@ -19,14 +18,13 @@ from daq.recording import Block, Channel, Recording
 
 _VALUES_AT_A_TIME = 1 << 20
 _MOST_SCALES = 1000
-_Address = tuple[str, str]  # group, channel
 
 
 @dataclass(frozen=True)
 class _Source:
-    address: _Address
+    channel: Any
     samples: int
-    clock: _Address | None
+    clock: Any  # the channel that holds its time stamps, or None
 
 
 def _unit(channel: Any) -> str:
@@ -45,7 +43,7 @@ def _rate_hz(channel: Any) -> float | None:
     return adapting.rate_of(float(step) * (_seconds_per_x(channel) or 1.0)) if step else None
 
 
-def _is_clock(file: BinaryIO, tdms: TdmsFile, channel: Any, options: ReadOptions) -> bool:
+def _is_clock(file: BinaryIO, tdms: segments.Contents, channel: Any, options: ReadOptions) -> bool:
     if options.time_column is not None:
         return channel.name == options.time_column
     if channel.dtype.kind not in "iuf" or not is_time_name(channel.name):
@@ -53,7 +51,7 @@ def _is_clock(file: BinaryIO, tdms: TdmsFile, channel: Any, options: ReadOptions
     return adapting.is_clock(channel.name, _unit(channel), segments.first_values(file, tdms, channel))
 
 
-def _check_scales(tdms: TdmsFile) -> None:
+def _check_scales(tdms: segments.Contents) -> None:
     """npTDMS would make a list as long as a damaged count says."""
     for owner in (tdms, *tdms.groups(), *(each for group in tdms.groups() for each in group.channels())):
         if int(owner.properties.get("NI_Number_Of_Scales", 0)) > _MOST_SCALES:
@@ -75,12 +73,12 @@ def _complaint_findings(complaints: Sequence[str]) -> list[Finding]:
 
 class TdmsRecording(Recording):
     def __init__(self, path: Path, options: ReadOptions) -> None:
-        self._options, self._size = options, segments.sound_bytes(path)
+        self._options, size = options, segments.sound_bytes(path)
         self._sources: list[_Source] = []
         self._skipped: list[str] = []
         channels, findings = list[Channel](), list[Finding]()
-        with segments.Prefix(path, self._size) as file, segments.guarded(path) as complaints:
-            tdms = TdmsFile.open(file)
+        with segments.Prefix(path, size) as file, segments.guarded(path) as complaints:
+            tdms = self._tdms = segments.Contents(file)
             _check_scales(tdms)
             for group in tdms.groups():
                 clocks = [
@@ -94,12 +92,12 @@ class TdmsRecording(Recording):
                     and not (options.time_unit or adapting.seconds_per(_unit(each), each.name))
                 )
         findings += _complaint_findings(complaints)
-        if lost := path.stat().st_size - self._size:
+        if lost := path.stat().st_size - size:
             findings.append(adapting.cut_short(f"its last {lost} bytes are not TDMS segments"))
         findings += adapting.left_out(self._skipped, "being empty, text or not over time")
-        channels = adapting.checked(path, channels, [source.address[0] for source in self._sources])
+        channels = adapting.checked(path, channels, [source.channel.group_name for source in self._sources])
         super().__init__(path, "tdms", channels, findings, options=options)
-        if stamped := [index for index, source in enumerate(self._sources) if source.clock]:
+        if stamped := [index for index, source in enumerate(self._sources) if source.clock is not None]:
             self._estimate_rates(next(self._read_blocks(stamped)))
 
     def _add_group(self, group: Any, clocks: Sequence[Any], is_cut: bool) -> Iterator[Channel]:
@@ -113,17 +111,15 @@ class TdmsRecording(Recording):
         shortest = min(map(len, (*signals, *clocks)), default=0)
         for each in signals:
             own = clocks if cut_together else [clock for clock in clocks if len(clock) == len(each)]
-            clock = (group.name, own[0].name) if own else None
-            self._sources.append(
-                _Source((group.name, each.name), shortest if cut_together else len(each), clock)
-            )
+            samples = shortest if cut_together else len(each)
+            self._sources.append(_Source(each, samples, own[0] if own else None))
             yield Channel(each.name, _unit(each), _rate_hz(each))
 
-    def _seconds(self, batches: Iterator[NDArray], clock: Any) -> Iterator[NDArray[np.float64]]:
-        given = self._options.time_unit
+    def _seconds(self, file: BinaryIO, source: _Source, rows: int) -> Iterator[NDArray[np.float64]]:
+        clock, given = source.clock, self._options.time_unit
         factor = SECONDS_PER[given] if given else adapting.seconds_per(_unit(clock), clock.name) or 1.0
         first = None
-        for stamps in batches:
+        for stamps in segments.batches(file, self._tdms, clock, rows, source.samples):
             first = stamps[0] if first is None else first
             is_date = stamps.dtype.kind == "M"
             yield (stamps - first) / np.timedelta64(1, "s") if is_date else stamps.astype(np.float64) * factor
@@ -132,25 +128,24 @@ class TdmsRecording(Recording):
         sources = {index: self._sources[index] for index in indices}
         rows = min(BLOCK_SAMPLES, max(1024, _VALUES_AT_A_TIME // max(1, len(sources))))
         total = max((source.samples for source in sources.values()), default=0)
-        with segments.Prefix(self.path, self._size) as file:
-            with segments.guarded(self.path):
-                tdms = TdmsFile.open(file)
-
-                def batches(address: _Address, samples: int) -> Iterator[NDArray]:
-                    return segments.batches(file, tdms, tdms[address[0]][address[1]], rows, samples)
-
-                values = {index: batches(source.address, source.samples) for index, source in sources.items()}
-                lengths = {source.clock: source.samples for source in sources.values() if source.clock}
-                clocks = {
-                    each: self._seconds(batches(each, lengths[each]), tdms[each[0]][each[1]])
-                    for each in lengths
-                }
+        with self.path.open("rb") as file:
+            values = {
+                index: segments.batches(file, self._tdms, source.channel, rows, source.samples)
+                for index, source in sources.items()
+            }
+            clocks = {
+                source.clock.path: self._seconds(file, source, rows)
+                for source in sources.values()
+                if source.clock is not None
+            }
             for start in range(0, total, rows):
                 with segments.guarded(self.path):
                     live = {index: source for index, source in sources.items() if start < source.samples}
                     raw = {
                         index: as_samples(next(values[index]), self._options.invalid_value) for index in live
                     }
-                    stamps = {address: next(clock, np.empty(0)) for address, clock in clocks.items()}
-                times_s = {index: stamps[source.clock] for index, source in live.items() if source.clock}
+                    stamps = {name: next(clock, np.empty(0)) for name, clock in clocks.items()}
+                times_s = {
+                    index: stamps[each.clock.path] for index, each in live.items() if each.clock is not None
+                }
                 yield Block(raw, times_s, min(1.0, (start + rows) / total))

@@ -5,9 +5,11 @@ So plain numbers are read here, from its table of segments. That table is not pu
 layout with what its public interface returns.
 """
 
+import copy
 import io
 import logging
 import struct
+from array import array
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -77,7 +79,51 @@ class Prefix(io.BufferedReader):
         return super().read(left if size is None or size < 0 else min(size, left))
 
 
-def _plain_pieces(file: BinaryIO, segment: Any, objects: list[Any], own: Any) -> Iterator[NDArray]:
+class Contents(TdmsFile):
+    """A file's groups and channels, and where their samples lie. It holds no handle.
+
+    npTDMS keeps over a kilobyte for each segment, and a day can have a million. Most are laid out alike, so
+    each layout is kept once here, and of a segment only its layout's number and its place.
+    """
+
+    def __init__(self, file: BinaryIO) -> None:
+        self.layouts: list[Any] = []
+        self.layout_numbers, self.places = array("I"), array("Q")
+        super().__init__(file, read_metadata_only=True)
+
+    def _read_file(self, reader: Any, *arguments: Any) -> None:
+        numbers: dict[tuple, int] = {}
+        update = reader._update_object_metadata
+
+        def note(segment: Any, *more: Any) -> None:
+            update(segment, *more)
+            reader._segments.clear()
+            if segment.num_chunks:
+                number = numbers.setdefault(_layout_key(segment), len(self.layouts))
+                if number == len(self.layouts):
+                    self.layouts.append(segment)
+                self.layout_numbers.append(number)
+                self.places.append(segment.data_position)
+
+        reader._update_object_metadata = note
+        super()._read_file(reader, *arguments)
+        del reader._update_object_metadata
+
+
+def _layout_key(segment: Any) -> tuple:
+    objects = tuple(
+        # DAQmx objects have more to them than these fields, so they match only themselves.
+        each if segment.toc_mask & _DAQMX else (each.path, each.number_values, each.data_size, each.data_type)
+        for each in segment.ordered_objects
+        if each.has_data
+    )
+    size = segment.next_segment_pos - segment.data_position
+    return objects, size, segment.toc_mask & (_INTERLEAVED | _BIG_ENDIAN | _DAQMX), segment.segment_incomplete
+
+
+def _plain_pieces(
+    file: BinaryIO, segment: Any, place: int, objects: list[Any], own: Any
+) -> Iterator[NDArray]:
     dtype = own.data_type.nptype.newbyteorder(">" if segment.toc_mask & _BIG_ENDIAN else "<")
     before = objects[: objects.index(own)]
     override = segment.final_chunk_lengths_override
@@ -96,32 +142,33 @@ def _plain_pieces(file: BinaryIO, segment: Any, objects: list[Any], own: Any) ->
     if segment.toc_mask & _INTERLEAVED:
         frame_bytes = sum(each.data_type.size for each in objects)
         frames = (segment.next_segment_pos - segment.data_position) // frame_bytes
-        yield from run(
-            segment.data_position, frames, frame_bytes, sum(each.data_type.size for each in before)
-        )
+        yield from run(place, frames, frame_bytes, sum(each.data_type.size for each in before))
         return
     chunk_bytes = sum(int(each.data_size) for each in objects)
     for chunk in range(segment.num_chunks):
         skipped = sum(length(each, chunk) * each.data_type.size for each in before)
-        yield from run(
-            segment.data_position + chunk * chunk_bytes + skipped, length(own, chunk), dtype.itemsize
-        )
+        yield from run(place + chunk * chunk_bytes + skipped, length(own, chunk), dtype.itemsize)
 
 
-def _raw_chunks(file: BinaryIO, tdms: TdmsFile, path: str) -> Iterator[Any]:
-    for segment in tdms._reader._segments:
+def _raw_chunks(file: BinaryIO, tdms: Contents, path: str) -> Iterator[Any]:
+    for number, place in zip(tdms.layout_numbers, tdms.places, strict=True):
+        segment = tdms.layouts[number]
         objects = [each for each in segment.ordered_objects if each.has_data]
         own = next((each for each in objects if each.path == path), None)
-        if own is None or not segment.num_chunks:
+        if own is None:
             continue
         sized = not segment.toc_mask & _DAQMX and all(each.data_type.size for each in objects)
         if sized and own.data_type.nptype is not None:
-            yield from map(RawChannelDataChunk.channel_data, _plain_pieces(file, segment, objects, own))
+            yield from map(
+                RawChannelDataChunk.channel_data, _plain_pieces(file, segment, place, objects, own)
+            )
         else:
-            yield from segment.read_raw_data_for_channel(file, path)
+            moved = copy.copy(segment)
+            moved.data_position = place
+            yield from moved.read_raw_data_for_channel(file, path)
 
 
-def batches(file: BinaryIO, tdms: TdmsFile, channel: Any, rows: int, samples: int) -> Iterator[NDArray]:
+def batches(file: BinaryIO, tdms: Contents, channel: Any, rows: int, samples: int) -> Iterator[NDArray]:
     """A channel's first `samples` values, scaled, `rows` at a time. Several can take turns on one file."""
     parts: list[NDArray] = []
     held = 0
@@ -143,5 +190,5 @@ def batches(file: BinaryIO, tdms: TdmsFile, channel: Any, rows: int, samples: in
         yield np.concatenate(parts)
 
 
-def first_values(file: BinaryIO, tdms: TdmsFile, channel: Any) -> NDArray:
+def first_values(file: BinaryIO, tdms: Contents, channel: Any) -> NDArray:
     return next(batches(file, tdms, channel, _PEEKED_VALUES, _PEEKED_VALUES))

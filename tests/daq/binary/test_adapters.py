@@ -125,6 +125,14 @@ def test_tdms_layouts_agree_with_nptdms(opened, monkeypatch, capfd, interleaved,
         assert_array_equal(found, nptdms.TdmsFile.read(io.BytesIO(content))["boom"][name][:])
 
 
+def test_tdms_segments_that_take_turns(opened):
+    parts = zip(np.split(WAVE, 20), np.split(-WAVE, 20), strict=True)
+    recording = opened(
+        written_tdms(*([("g", name, part)] for pair in parts for name, part in zip("ab", pair, strict=True)))
+    )
+    assert_array_equal(table(recording), np.column_stack([WAVE, -WAVE]))
+
+
 def test_tdms_after_a_power_cut_and_beside_a_stale_index(opened, tmp_path):
     (tmp_path / "recording_index").write_bytes(b"TDSh" + b"\x55" * 100)
     recording = opened(written_tdms([("g", "load", WAVE)]) + bytes(4096))
