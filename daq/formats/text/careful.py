@@ -22,6 +22,8 @@ from daq.formats.text.layout import Layout, Rows
 from daq.formats.text.remarks import Oddity, Remarks
 from daq.formats.text.values import Row, RowReader
 
+_MAX_INVALID_CELLS = 2**20  # made for one stretch of damaged rows, which bounds memory
+
 
 @dataclass
 class _Interlude:
@@ -30,7 +32,6 @@ class _Interlude:
     recent: deque[tuple[int, str]] = field(default_factory=lambda: deque(maxlen=100))
     first: dict[Oddity, tuple[int, str]] = field(default_factory=dict)
     counts: dict[Oddity, int] = field(default_factory=dict)
-    has_numbers: bool = False
     header_at: int | None = None  # offset of the table's own header, if it came again
     titled: bool = False  # something stood between the last row and that header
     changed: bool = False  # the units or settings with that header differ
@@ -134,19 +135,20 @@ class CarefulParser:
         interlude, header = self._interlude, self.layout.header
         if len(header) > 1 and interlude.recent and interlude.recent[-1][0] == interlude.header_at:
             interlude.changed |= trimmed(cells) != header[1]
+        damaged = self._is_damaged_row(cells)
         interlude.recent.append((offset, line))
-        first = first_filled(cells)
-        if is_comment(cells):
-            interlude.add("comment", offset, line)
-            return
-        has_digits = bool(re.search(r"\d", line))
-        as_wide = len(cells) == len(self.layout.columns) and self.layout.separator != SPACES
-        starts_as_row = bool(re.match(r"[-+.,\"\ufffd]*\d", first))
-        damaged = starts_as_row or (
-            has_digits and as_wide and not (self.layout.short_rows or interlude.counts.get("text"))
-        )
-        interlude.add("damaged" if damaged else "text", offset, line)
-        interlude.has_numbers |= damaged
+        interlude.add("comment" if is_comment(cells) else "damaged" if damaged else "text", offset, line)
+
+    def _is_damaged_row(self, cells: list[str]) -> bool:
+        """Whether a line that is no row stands where a sample should be."""
+        interlude, layout, first = self._interlude, self.layout, first_filled(cells)
+        if re.match(r"[-+.,\"\ufffd]*\d", first):
+            return True
+        if len(cells) != len(layout.columns) or layout.separator == SPACES or layout.short_rows:
+            return False
+        if len(cells) == 1:
+            return bool(re.search(r"\d", first)) and not interlude.recent
+        return "text" not in interlude.counts and "number" in map(kind_of, cells)
 
     def _opens_other_table(self, cells: list[str]) -> bool:
         interlude, layout = self._interlude, self.layout
@@ -190,9 +192,10 @@ class CarefulParser:
         for oddity, count in interlude.counts.items():
             if oddity == "damaged" and self.rows_read:
                 # Each keeps its place as an invalid sample, so that later samples keep their time.
-                self._values += [[math.nan] * len(self.layout.indices("number"))] * count
-                self._cells += [[]] * count
-                self.rows_read += count
+                places = min(count, _MAX_INVALID_CELLS // len(self.layout.columns))
+                self._values += [[math.nan] * len(self.layout.indices("number"))] * places
+                self._cells += [[]] * places
+                self.rows_read += places
             self.remarks.add(
                 "text" if oddity == "damaged" and not self.rows_read else oddity,
                 *interlude.first[oddity],
@@ -202,7 +205,7 @@ class CarefulParser:
     def _finish(self) -> None:
         interlude, self._interlude = self._interlude, _Interlude()
         if interlude.counts:
-            oddity: Oddity = "numeric_footer" if interlude.has_numbers else "footer"
+            oddity: Oddity = "numeric_footer" if "damaged" in interlude.counts else "footer"
             self.remarks.add(oddity, *min(interlude.first.values()), count=sum(interlude.counts.values()))
 
     def _is_cut(self, offset: int, line: str) -> bool:

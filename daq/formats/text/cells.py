@@ -27,6 +27,7 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)
 _TYPOGRAPHY = str.maketrans("−–‐‑’", "----'")
 _SHAPE = str.maketrans("023456789", "111111111")
 _QUOTED_OR_BARE = re.compile(r'"([^"]*)"|([^ \t]+)')
+_LONGEST_VALUE = 400
 _OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -52,7 +53,7 @@ def read_numeral(cell: str) -> Numeral | None:
     >>> [read_numeral(each).value(",") for each in ("1 234,5", "−2,5E3", "(7)", "12,5 kN")]
     [1234.5, -2500.0, -7.0, 12.5]
     """
-    if len(cell) > 400:
+    if len(cell) > _LONGEST_VALUE:
         return None
     text = cell if cell.isascii() else unicodedata.normalize("NFKC", cell).translate(_TYPOGRAPHY)
     bracketed = text.startswith("(") and text.endswith(")")
@@ -74,7 +75,7 @@ def read_numeral(cell: str) -> Numeral | None:
 
 
 def kind_of(cell: str) -> Kind:
-    return _kind_of_shape(cell.translate(_SHAPE))
+    return _kind_of_shape(cell.translate(_SHAPE)) if len(cell) <= _LONGEST_VALUE else "text"
 
 
 @functools.lru_cache(maxsize=8192)

@@ -85,6 +85,7 @@ def describe(path: Path, draft: Draft, decimal: str | None) -> Layout:
 
 def _column(title: str, unit_cell: str, cells: Sequence[str]) -> Column:
     title = re.sub(r"[\x00-\x1f]+", " ", unicodedata.normalize("NFC", title))
+    title = re.sub(r"^'(?=[-+=@])", "", title)  # put there to keep a spreadsheet from seeing a formula
     name, unit = split_unit(title)
     own_unit = unit_in_cell(unicodedata.normalize("NFC", unit_cell))
     if own_unit and not (unit and own_unit == "-"):

@@ -52,7 +52,7 @@ Describer = Callable[[Path, bytes, int, ReadOptions], Layout | None]
 
 def describer_for(top: bytes) -> Describer | None:
     """A function that gives the layout of the first table in some lines of this file, or None."""
-    if top.startswith(b"LabVIEW Measurement"):
+    if top.startswith(b"LabVIEW Measurement") and b"X_Value" in top:
         return lambda path, head, offset, options: _lvm(path, top, head, offset, options)
     if top.startswith(b"HBM_CATMAN_DATAFILE"):
         return _catman

@@ -11,12 +11,14 @@ from daq.formats.text.columns import Draft, describe
 from daq.formats.text.instruments import Describer, describer_for
 from daq.formats.text.layout import Layout
 from daq.formats.text.monitor import Log, as_table
-from daq.formats.text.sniff import Found, Reading, layout_of, real_tables, sniff
+from daq.formats.text.reading import Found, Reading, real_tables
+from daq.formats.text.sniff import layout_of, sniff
 from daq.formats.text.source import Source, file_source
 from daq.options import ReadOptions
 
 HEAD_BYTES = 2**16
 _MAX_HEAD_BYTES = 2**21
+_MAX_HEAD_LINES = 20_000
 _ENOUGH_ROWS = 20
 
 
@@ -49,7 +51,11 @@ def _heads(source: Source, start: int) -> Iterator[tuple[bytes, bool]]:
     size = HEAD_BYTES
     while True:
         head, whole = source.head(start, size)
-        yield head, whole or size >= _MAX_HEAD_BYTES
+        lines = head.splitlines(keepends=True)
+        yield (
+            b"".join(lines[:_MAX_HEAD_LINES]),
+            whole or size >= _MAX_HEAD_BYTES or len(lines) > _MAX_HEAD_LINES,
+        )
         size = min(size * 8, _MAX_HEAD_BYTES)
 
 

@@ -1,8 +1,7 @@
-"""Find the separator and the tables in the first lines of a file."""
+"""Choose the separator for the first lines of a file, and describe a table in them."""
 
 import re
-from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -10,16 +9,14 @@ from daq.findings import DaqError, Finding
 from daq.formats.text.cells import (
     ONE_COLUMN,
     SPACES,
-    first_filled,
-    is_comment,
     kind_of,
-    logical_lines,
     split_cells,
     trimmed,
 )
 from daq.formats.text.columns import Draft, describe
-from daq.formats.text.header import Header, find_header, is_rule, opens_table, stated_rate_hz
+from daq.formats.text.header import Header, stated_rate_hz
 from daq.formats.text.layout import Layout
+from daq.formats.text.reading import Found, Reading
 from daq.formats.text.units import is_unit
 from daq.options import ReadOptions
 
@@ -32,131 +29,6 @@ _SEPARATOR_NAMES = {
     "semicolon": ";",
     "none": ONE_COLUMN,
 }
-
-
-@dataclass(frozen=True)
-class Found:
-    """One table, as line indices."""
-
-    rows: list[int]
-    start: int
-    header: Header | None
-    named_rows: bool  # rows start with text
-
-
-class Reading:
-    """The lines as one separator splits them."""
-
-    def __init__(self, head: bytes, offset: int, separator: str, *, join_repeats: bool) -> None:
-        self.separator = separator
-        lines = logical_lines(head, separator, offset)
-        self.offsets = [offset for offset, _ in lines]
-        self.lines = [line for _, line in lines]
-        self.cells = [split_cells(line, separator) for line in self.lines]
-        self._join_repeats = join_repeats
-        self._kinds = [[kind_of(cell) for cell in row] for row in self.cells]
-        self.tables = self._tables()
-
-    def score(self) -> float:
-        """How cleanly this separator turns the lines into tables of numbers."""
-        total = 0.0
-        for table in real_tables(self):
-            cleanness = sum(self._cleanness(row) for row in table.rows)
-            total += cleanness * (1.2 if table.header and self.separator != ONE_COLUMN else 1)
-        return total
-
-    def is_prose(self, table: Found) -> bool:
-        """A few lines with words and numbers, as any text has."""
-        kinds = self._kinds[table.rows[0]]
-        if "text" not in kinds:
-            return len(table.rows) == 1 and not table.header and len(self.lines) > 5
-        if self.separator == SPACES:
-            return len(table.rows) < (10 if not table.header else 4 if table.header.first_line else 2)
-        return not table.header and len(table.rows) < (
-            10 if table.named_rows and kinds.count("number") < 2 else 2
-        )
-
-    def _cleanness(self, row: int) -> float:
-        filled = [(cell, kind) for cell, kind in zip(self.cells[row], self._kinds[row], strict=True) if cell]
-        texts = [cell for cell, kind in filled if kind == "text"]
-        # Text that holds numbers beside another separator is a row that was split wrongly.
-        missplit = sum(bool(re.search(r"[\t;]|\d,|,[-\d]", cell)) for cell in texts)
-        return (
-            (len(filled) - len(texts) + 0.5 * (len(texts) - missplit))
-            / len(filled)
-            * (0.5 if missplit else 1)
-        )
-
-    def _tables(self) -> list[Found]:
-        alike: dict[tuple[int, bool], list[int]] = defaultdict(list)
-        for index, cells in enumerate(self.cells):
-            if self._is_row(index):
-                alike[len(cells), self._is_named(index)].append(index)
-        tables: list[Found] = []
-        for rows in sorted(alike.values(), key=len, reverse=True)[:12]:
-            # Rows of another width amid a larger table are its damaged rows, unless they have a header.
-            for table in self._split(rows):
-                if not any(self._is_part(table, other) for other in tables):
-                    tables.append(table)
-        return sorted(tables, key=lambda table: table.start)
-
-    def _is_part(self, table: Found, other: Found) -> bool:
-        inside = table.start <= other.rows[-1] + 1 and table.rows[-1] >= other.start
-        top = other.header.first_line if other.header else other.start
-        if table.header is None:
-            return inside or top <= table.start <= other.start
-        return top <= table.header.first_line <= other.start or (
-            inside and table.header.titles == self.cells[top]
-        )
-
-    def _is_row(self, index: int) -> bool:
-        kinds = self._kinds[index]
-        has_value = "number" in kinds or ("stamp" in kinds and "missing" in kinds)
-        return has_value and not is_comment(self.cells[index])
-
-    def _is_named(self, index: int) -> bool:
-        return kind_of(first_filled(self.cells[index])) == "text"
-
-    def _split(self, rows: list[int]) -> list[Found]:
-        tables = [self._start_table(rows, 0, 0)]
-        for position, (before, row) in enumerate(pairwise(rows), 1):
-            if row > before + 1 and len(tables) < 200 and self._is_new(tables[-1], before, row):
-                tables.append(self._start_table(rows, position, before + 1))
-            else:
-                tables[-1].rows.append(row)
-        return tables
-
-    def _is_new(self, table: Found, before: int, row: int) -> bool:
-        between = range(before + 1, row)
-        header = table.header
-        if header and any(
-            trimmed(self.cells[each]) == trimmed(self.cells[header.first_line]) for each in between
-        ):
-            return not self._join_repeats and len(between) > header.last_line - header.first_line + 1
-        lines = self.lines[before + 1 : row]
-        return opens_table(lines, self.cells[row], self.separator, after_header=bool(header)) is not None
-
-    def _start_table(self, rows: list[int], position: int, floor: int) -> Found:
-        start = first = rows[position]
-        named = self._is_named(first)
-        while start > floor and self._continues_upward(start - 1, named):
-            start -= 1
-        firsts = sorted(
-            (self.cells[row] for row in rows[position : position + 3]), key=lambda row: len(trimmed(row))
-        )
-        header = find_header(self.lines, floor, start, self.separator, firsts[(len(firsts) - 1) // 2])
-        if header and named and header.first_line == start - 1 and "number" in self._kinds[start - 1]:
-            header = None
-        if header:
-            start = next(
-                index for index in range(header.last_line + 1, first + 1) if not is_rule(self.lines[index])
-            )
-        return Found([first], start, header, named)
-
-    def _continues_upward(self, index: int, named: bool) -> bool:
-        kinds = set(self._kinds[index]) - {"empty"}
-        only_missing = kinds == {"missing"} and any(map(str.isalpha, self.lines[index]))
-        return only_missing or (self._is_row(index) and self._is_named(index) == named)
 
 
 def sniff(
@@ -239,19 +111,6 @@ def _spaced(table: Found) -> bool:
     return table.header is not None and ", " in table.header.titles[0]
 
 
-def real_tables(reading: Reading) -> list[Found]:
-    """Without the stray lines of a preamble or footer that happen to hold numbers."""
-    tables = [table for table in reading.tables if not reading.is_prose(table)]
-    if not tables:
-        return []
-    largest = max(tables, key=lambda table: (bool(table.header) or not table.named_rows, len(table.rows)))
-    return [
-        table
-        for table in tables
-        if table is largest or table.header or (not table.named_rows and len(table.rows) >= 3)
-    ]
-
-
 def layout_of(path: Path, reading: Reading, table: Found, options: ReadOptions) -> Layout:
     rows = [reading.cells[row] for row in table.rows]
     header, start, findings = table.header, table.start, []
@@ -288,11 +147,11 @@ def _unfitting_header(path: Path, reading: Reading, start: int, rows: list[list[
         return []
     width = len(trimmed(rows[0]))
     cause = f"the header has {len(above)} names but the rows have {width} values"
-    if (
-        reading.separator == ","
-        and width > len(above)
-        and not any("." in cell for row in rows for cell in row)
-    ):
-        cure = "If commas both separate columns and mark decimals, export it again with semicolons"
+    lines = [",".join(row) for row in rows]
+    in_numbers = not any("." in line for line in lines) or all(
+        re.search(r"\d,\d{3}\b", line) for line in lines
+    )
+    if reading.separator == "," and width > len(above) and in_numbers:
+        cure = "If commas separate columns and also stand in numbers, export it again with semicolons"
         raise DaqError(path, cause, cure)
     return [Finding("header_ignored", f"{cause.capitalize()}, so the columns are numbered instead.")]

@@ -86,7 +86,9 @@ def _whole_lines(path: Path, encoding: str, size: int) -> Iterator[tuple[bytes, 
         if end := last_line_end(data):
             yield _cleaned(rest + data[:end]), progress
             rest = b""
-        rest = _UNWRITTEN.sub(_HOLE, rest + data[end:])
+        rest += data[end:]
+        if b"\0" in rest:
+            rest = _UNWRITTEN.sub(_HOLE, rest)
         if len(rest) > MAX_LINE_BYTES:
             cause = f"it has a line longer than {MAX_LINE_BYTES // 2**20} MB"
             raise DaqError(path, cause, "Save it with one row for each sample")

@@ -76,6 +76,13 @@ def test_a_further_table_is_left_out_and_can_be_chosen(read, header):
     assert_array_equal(np.transpose(second.values[1:]), VALUES[LATE:])
 
 
+@pytest.mark.parametrize(("first", "second"), [("a\n1.5\n", "\nR2\n7\n"), ("a,b\n1.5,2\n", "R1,R2\n7,8\n")])
+def test_a_late_header_with_digits_in_its_names(read, first, second):
+    header, row = first.splitlines(keepends=True)
+    got = read(header + row * 9000 + second)
+    assert (list(got.values[0]), got.kinds) == ([1.5] * 9000, {"further_table"})
+
+
 def test_the_same_names_with_other_units_are_another_table(read):
     got = read(with_line("t_s,a,b\ns,kN,kN\n").replace("t_s,a,b\n", "t_s,a,b\ns,N,N\n", 1))
     assert (len(got.values[0]), got.kinds) == (LATE, {"further_table"})

@@ -125,7 +125,7 @@ def test_ukrainian_headers(read, write, encoding):
         ("t;strain um/m;Left/Right", "ascii", ["strain um/m", "Left/Right"], [None, None]),
         ("t;gauge;gauge", "ascii", ["gauge", "gauge #2"], [None, None]),
         ("t;101;102", "ascii", ["101", "102"], [None, None]),
-        ("t;'=a;x (Trigger)", "ascii", ["'=a", "x (Trigger)"], [None, None]),
+        ("t;'=a;x (Trigger)", "ascii", ["=a", "x (Trigger)"], [None, None]),
     ],
 )
 def test_names_and_units(read, write, header, encoding, names, units):
@@ -194,6 +194,7 @@ def test_many_pairs_of_counts_are_two_columns(read):
         ('{"time": [1, 2],\n"load": [3,\n4]}', "JSON"),
         ("Time,Load\n0,0,1,5\n0,1,2,5\n", "2 names but the rows have 4"),
         (",".join(["1.5"] * 5000) + "\n", "5000 columns"),
+        ("Time,Load\n0.0,1,234.5\n0.1,2,034.5\n", "2 names but the rows have 3"),
         ("Time\n0.1\n0.2\n", "only column of numbers is time"),
     ],
     ids=lambda text: text[:20],
