@@ -56,7 +56,7 @@ class Reading:
         kinds = self._kinds[table.rows[0]]
         if "text" not in kinds:
             return len(table.rows) == 1 and not table.header and len(self.lines) > 5
-        if not table.header and len(table.rows) < (table.rows[-1] - table.rows[0]) / 3:
+        if not table.header and len(table.rows) < (len(self.lines) - table.rows[0]) / 3:
             return True
         if self.separator == SPACES:
             return len(table.rows) < (10 if not table.header else 4 if table.header.first_line else 2)

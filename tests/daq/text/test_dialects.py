@@ -191,6 +191,10 @@ def test_many_pairs_of_counts_are_two_columns(read):
             "Notes on run 3\nWe drove at 12 km/h for 20 minutes.\nGauge 2 came off, so ignore it\n",
             "no rows of numbers",
         ),
+        (
+            "gain = 16\nand then some words\nand yet more words\nand more\nand more\n" * 20,
+            "no rows of numbers",
+        ),
         ('{"time": [1, 2],\n"load": [3,\n4]}', "JSON"),
         ("Time,Load\n0,0,1,5\n0,1,2,5\n", "2 names but the rows have 4"),
         (",".join(["1.5"] * 5000) + "\n", "5000 columns"),
