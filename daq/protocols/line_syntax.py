@@ -3,9 +3,10 @@
 import re
 from typing import NamedTuple
 
-_NUMBER = r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|(?i:nan|inf|ovf))"
+# Possessive, or a spoilt line of many whole numbers would take for ever to refuse.
+_NUMBER = r"[-+]?(?:(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?\d++)?|(?i:nan|inf|ovf))"
 _UNIT = r"lbs?|kg|g|k?N|m?V|mV/V|MPa|[uµ]e|°?C|ms|s"
-_PLAIN = re.compile(rf"[, \t]*{_NUMBER}(?:[, \t]+{_NUMBER})*(?: ?({_UNIT}))?[, \t]*", re.ASCII)
+_PLAIN = re.compile(rf"[, \t]*+{_NUMBER}(?:[, \t]++{_NUMBER})*+(?: ?({_UNIT}))?[, \t]*", re.ASCII)
 _PAIR = re.compile(
     rf"[, \t|]*+([^:,\t|]++):[ \t]*({_NUMBER})(?: ?({_UNIT})(?![ \t]*:))?(?:[, \t|]+|\Z)", re.ASCII
 )
@@ -38,6 +39,19 @@ def parse_line(text: str) -> Line | None:
     if report := _OPENSCALE.fullmatch(text):
         return _parse_openscale(report)
     return None
+
+
+def pattern_like(text: str, line: Line) -> re.Pattern[bytes]:
+    """Matches, much faster than `parse_line`, the lines that differ from this one in plain numbers alone."""
+    between = re.split(
+        rf"(?<=:)[ \t]*{_NUMBER}" if line.labelled else rf"[ \t]*{_NUMBER}", text, flags=re.ASCII
+    )
+    pattern = re.escape(between[0].encode())
+    for place, literal in enumerate(between[1:]):
+        # Between bare numbers, blanks may be the only separator.
+        gap = rb"[ \t]*+" if line.labelled or not place or between[place] else rb"[ \t]++"
+        pattern += gap + rb"(-?\d{1,20}+(?:\.\d{1,20}+)?+)" + re.escape(literal.encode())
+    return re.compile(pattern)
 
 
 def parse_headings(text: str) -> list[str]:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from daq.findings import Finding
 from daq.protocols.base import MAX_CHANNELS, Decoder, Emulator, Instrument, Settings
 from daq.protocols.line_clock import CLOCK_LABELS, COUNTER_LABELS, LineClock, LineCounter
-from daq.protocols.line_syntax import Field, Line, parse_headings, parse_line
+from daq.protocols.line_syntax import Field, Line, parse_headings, parse_line, pattern_like
 from daq.recording import Channel
 
 MAX_LINE_BYTES = 4096
@@ -52,6 +52,7 @@ class LinesDecoder(Decoder):
         self._first_line, self._in_banner = True, True
         self._round: list[str] = []
         self._place = 0
+        self._usual: re.Pattern[bytes] | None = None
         self._rows: list[list[float]] = []
         self._clock: LineClock | None = None
         self._checker: LineClock | LineCounter | None = None
@@ -83,7 +84,14 @@ class LinesDecoder(Decoder):
         *lines, rest = self._pending.replace(b"\r", b"\n").split(b"\n")
         self._pending = rest[: MAX_LINE_BYTES + 1]
         for line in lines:
-            if line.strip():
+            if (
+                self._usual
+                and not self._first_line
+                and len(line) <= MAX_LINE_BYTES
+                and (usual := self._usual.fullmatch(line))
+            ):
+                self._add_row(list(map(float, usual.groups())))
+            elif line.strip():
                 self._read(line[: MAX_LINE_BYTES + 1])
             self._first_line = False
         if final and not self._layout:
@@ -187,10 +195,12 @@ class LinesDecoder(Decoder):
                 self._count_rejected(line.fields)
             self._reject(text)
             return
+        if line and not self._usual and self._layout == (line.fields,):
+            self._usual = pattern_like(text, line)
         self._round += numbers
         self._place = (self._place + 1) % len(self._layout)
         if not self._place:
-            self._add_row(self._round)
+            self._add_row([_number(text) for text in self._round])
             self._round = []
 
     def _count_rejected(self, fields: tuple[Field, ...]) -> None:
@@ -208,8 +218,7 @@ class LinesDecoder(Decoder):
             self.faults.remark(self.frames, Finding("layout_changed", message))
         return [line.numbers[line.fields.index(field)] for field in expected]
 
-    def _add_row(self, numbers: Sequence[str]) -> None:
-        row = [_number(text) for text in numbers]
+    def _add_row(self, row: list[float]) -> None:
         if not math.isfinite(sum(row)) and any(map(math.isinf, row)):
             self.faults.overloads.add(self.frames)
             row = [math.nan if math.isinf(value) else value for value in row]

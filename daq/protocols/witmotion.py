@@ -24,6 +24,7 @@ _CHANNELS = {
     0x53: tuple(Channel(name, "deg", scale=180 / 32768) for name in ("roll", "pitch", "yaw")),
 }
 _LEARNING_CYCLES = 3
+_FACTORY_FRAME_TYPES = 4
 _UNLOCK = bytes.fromhex("FF AA 69 88 B5")
 _CONTENT, _OUTPUT_RATE, _BANDWIDTH = 0x02, 0x03, 0x1F
 _ACCELERATION_ONLY, _NO_OUTPUT = 0x02, 0x0D
@@ -176,7 +177,7 @@ class Witmotion(Instrument):
             rate_hz = _WAKING_RATE_HZ
         rate_code, bandwidth_code = _RATE_CODES[int(rate_hz)]
         settings = [write_register(_BANDWIDTH, bandwidth_code)]
-        if rate_hz * len(_CHANNELS) * _FRAME_BYTES * 10 > self.baud:
+        if rate_hz * _FACTORY_FRAME_TYPES * _FRAME_BYTES * 10 > self.baud:
             settings.append(write_register(_CONTENT, _ACCELERATION_ONLY))
         for command in settings:
             send(_UNLOCK, wait_s=_SETTLE_S)

@@ -1,6 +1,9 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
+from daq.protocols.line_syntax import parse_line, pattern_like
 from tests.daq.protocols.decoding import decode
 
 
@@ -31,8 +34,19 @@ def lines(*texts, end="\r\n", **settings):
 )
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
 def test_forms_of_line(text, names, values, end):
-    result = lines(text, end=end)
-    assert (result.names, result.values, result.findings) == (names, [values], {})
+    for count in (1, 8):
+        result = lines(*[text] * count, end=end)
+        assert (result.names, result.values, result.findings) == (names, [values] * count, {})
+
+
+@given(
+    st.sampled_from(["1 2", "1,2,", " 1,\t2 kg", "a1:1,b: 2", "a:1 g b:2"]),
+    st.lists(st.text("12-. ,\te", max_size=3), min_size=2, max_size=2),
+)
+def test_the_fast_pattern_never_disagrees_with_the_parser(usual, changes):
+    text = usual[::-1].replace("1", changes[0], 1)[::-1].replace("2", changes[1])
+    if fast := pattern_like(usual, parse_line(usual)).fullmatch(text.encode()):
+        assert parse_line(text)[:2] == (parse_line(usual).fields, [each.decode() for each in fast.groups()])
 
 
 def test_openscale_banner_units_and_clock():
@@ -106,6 +120,11 @@ def test_labels_on_lines_of_their_own_make_one_row():
 
 def test_labels_may_change_order():
     assert lines(*["a:1,b:2"] * 4, "b:2,a:1", "a:1,b:2,extra:3").values == [[1, 2]] * 6
+
+
+def test_a_spoilt_line_of_many_whole_numbers_is_refused():
+    good = ",".join(["204800"] * 60)
+    assert len(lines(good, good + "?", good).raw) == 2
 
 
 def test_decimal_commas_with_semicolons_are_not_misread():
