@@ -8,7 +8,7 @@ import typer
 
 from boomlife import terminal
 from boomlife.commands.life_options import (
-    CurveOption,
+    DETAIL,
     MeanStressOption,
     MediumOption,
     StaticStressOption,
@@ -67,7 +67,9 @@ def command(
     channel: Annotated[str | None, _calibration("--channel", "The gauge that these options are for.")] = None,
     offset: Annotated[float | None, _calibration("--offset", "Z in value = K (raw - Z).")] = None,
     scale: Annotated[float | None, _calibration("--scale", "K in value = K (raw - Z).")] = None,
-    curve: CurveOption = _DEFAULT_CURVE,
+    curve: Annotated[
+        str, typer.Option("--curve", help="st3, en1993:71, iiw:71 ...", rich_help_panel=DETAIL)
+    ] = _DEFAULT_CURVE,
     medium: MediumOption = "air",
     static_stress: StaticStressOption = None,
     mean_stress: MeanStressOption = None,

@@ -11,6 +11,7 @@ import typer
 from boomlife import terminal
 from boomlife.commands.options import JsonOption, Reading, reads_files
 from boomlife.errors import InputError
+from boomlife.live.keys import is_background_job
 from boomlife.live.session import stopped_by_signals
 from daq.findings import Finding
 from daq.live.programme import Programme
@@ -65,7 +66,8 @@ def command(
             device = emulator(programme.names, programme.rate_hz)
             simulator = Simulator(device, transport, blocks, mishaps)
         with stopped_by_signals(simulator.stop):
-            _announce(file, protocol, transport, programme)
+            if not is_background_job(2):  # it would write across the capture's live view
+                _announce(file, protocol, transport, programme)
             simulator.play(duration_s or math.inf)
     finally:
         transport.unplug()

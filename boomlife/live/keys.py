@@ -14,14 +14,17 @@ _MAX_NAME = 80
 _ESCAPE_SEQUENCE = re.compile(r"\x1b(?:\[[0-9;]*[ -~]|O.)")  # arrow and function keys
 
 
-def _has_keyboard() -> bool:
-    if not (sys.stdin and sys.stdin.isatty()):
-        return False
+def is_background_job(descriptor: int) -> bool:
+    """Whether this is a terminal that another job is using."""
     if sys.platform != "win32":
-        # A background job that touches its terminal is stopped, and the recording with it.
         with contextlib.suppress(OSError):
-            return os.tcgetpgrp(sys.stdin.fileno()) == os.getpgrp()
-    return True
+            return os.tcgetpgrp(descriptor) != os.getpgrp()
+    return False
+
+
+def _has_keyboard() -> bool:
+    # A background job that touches its terminal is stopped, and the recording with it.
+    return bool(sys.stdin and sys.stdin.isatty()) and not is_background_job(sys.stdin.fileno())
 
 
 @contextlib.contextmanager

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 
 from rich.console import Console
 
-from boomlife.live.keys import Controls, keyboard
+from boomlife.live.keys import Controls, is_background_job, keyboard
 from boomlife.live.setup import Setup
 from boomlife.live.snapshot import Snapshot
 from boomlife.live.view import Status, screen, status_line
@@ -130,7 +130,9 @@ def _prompt(controls: Controls | None) -> str:
 
 
 def _watch(recorder: Recorder, watcher: Watcher, setup: Setup, port: str) -> None:
-    on_terminal = sys.stderr.isatty() and not Console(stderr=True).is_dumb_terminal
+    on_terminal = (
+        sys.stderr.isatty() and not Console(stderr=True).is_dumb_terminal and not is_background_job(2)
+    )
     with keyboard() as read_keys, _terminal_view() if on_terminal else _plain_view() as show:
         controls = Controls(recorder, setup.gauges) if read_keys else None
         while not recorder.wait(_KEYS_EVERY_S):

@@ -22,6 +22,7 @@ _SILENCE_NOTED_EVERY_S = 0.5
 _LAST_BYTES_S = 0.5
 _SMALL_READ_BYTES, _GATHER_S = 256, 0.002
 _TAIL_BYTES = 16
+_MAX_ANSWER_BYTES = 256
 
 
 class Recorder:
@@ -60,7 +61,7 @@ class Recorder:
         self._stop_wanted = False
         self._crash: BaseException | None = None
         self._first_heard_s = self._last_heard_s = self._last_record_s = 0.0
-        self._tail = b""
+        self._tail, self._answer_bytes = b"", 0
         self._thread = threading.Thread(target=self._run, name="port", daemon=True)
 
     def __enter__(self) -> Self:
@@ -143,6 +144,8 @@ class Recorder:
         try:
             start_command = self._instrument.prepare(self._send)
             self._note("started")
+            if self.received_bytes <= _MAX_ANSWER_BYTES and not self._answer_bytes:
+                self._answer_bytes = self.received_bytes  # echoes, which do not start the clock
             self._send(start_command)
             while not self._should_end():
                 if not self._receive() and self._instrument.has_halted(self._tail):
@@ -176,7 +179,7 @@ class Recorder:
             self._journal.add(Record(now_s, data))
             self._last_record_s = now_s
         if data:
-            self._first_heard_s = self._first_heard_s if self.received_bytes else now_s
+            self._first_heard_s = self._first_heard_s if self.received_bytes > self._answer_bytes else now_s
             self.received_bytes += len(data)
             self._last_heard_s, self._tail = now_s, (self._tail + data[-_TAIL_BYTES:])[-_TAIL_BYTES:]
         if 1 < len(data) < _SMALL_READ_BYTES:
