@@ -34,11 +34,11 @@ MAX_LATENESS = 1.1
 TRIAL_S = 3.0
 # Multiples of the load, tried from the top until one is lossless. A DATAQ unit cannot be set above 80.
 LADDERS = {
-    "lines": (40, 20, 10, 5, 1),
-    "words": (640, 320, 80, 20, 1),
-    "gsv": (320, 160, 80, 20, 1),
+    "lines": (320, 160, 80, 40, 20, 5, 1),
+    "words": (2560, 1280, 640, 320, 80, 20, 1),
+    "gsv": (1280, 640, 320, 160, 80, 20, 1),
     "dataq": (80, 40, 20, 1),
-    "witmotion": (320, 160, 80, 20, 1),
+    "witmotion": (640, 320, 160, 80, 20, 1),
 }
 
 
@@ -84,7 +84,8 @@ def _matches(path: Path, counts: np.ndarray, frames: int) -> tuple[int, bool]:
     return saved, identical and saved == frames
 
 
-def run(protocol: str, multiple: float, seconds: float, counts: np.ndarray) -> Run:
+def run(protocol: str, multiple: float, seconds: float, counts: np.ndarray) -> Run | None:
+    """None if the pace was not held."""
     emulator = INSTRUMENTS[protocol].emulator
     counts = counts[:, : emulator.max_channels]
     rate_hz = multiple * LOAD_SAMPLES_PER_S / counts.shape[1]
@@ -110,6 +111,12 @@ def run(protocol: str, multiple: float, seconds: float, counts: np.ndarray) -> R
         started, process, usage = time.monotonic(), psutil.Process(capture.pid), []
         while player.is_alive() and simulator.played_s < seconds - 1 / rate_hz:
             usage.append(_usage(process, time.monotonic() - started))
+            if simulator.longest_backlog_s > MAX_BACKLOG_S or usage[-1][0] > MAX_LATENESS * seconds:
+                simulator.stop()
+                capture.kill()
+                player.join()
+                capture.wait()
+                return None
             time.sleep(min(seconds / 60, max(seconds - simulator.played_s, 0.01)))
         ended = time.monotonic() - started
         player.join()
@@ -133,6 +140,8 @@ def run(protocol: str, multiple: float, seconds: float, counts: np.ndarray) -> R
 
 def endurance(protocol: str, seconds: float, counts: np.ndarray) -> None:
     result = run(protocol, 1, seconds, counts)
+    if result is None:
+        raise SystemExit("the pace was not held")
     print(f"{protocol}, 16000 samples/s for {seconds:g} s: lossless {result.lossless}")
     print(f"frames sent {result.sent_frames}, saved {result.saved_frames}, backlog {result.backlog_s:.3f} s")
     print(
@@ -150,6 +159,11 @@ def rates(protocols: list[str], counts: np.ndarray) -> None:
     for protocol in protocols:
         for multiple in LADDERS[protocol]:
             result = run(protocol, multiple, TRIAL_S, counts)
+            if result is None:
+                print(
+                    f"{protocol:10} {multiple:6} {multiple * LOAD_SAMPLES_PER_S:11}   the pace was not held"
+                )
+                continue
             print(
                 f"{protocol:10} {multiple:6} {multiple * LOAD_SAMPLES_PER_S:11} {result.backlog_s:10.3f} "
                 f"{result.lateness:12.2f} {result.cpu_percent(0)[0]:15.0f} "
