@@ -44,8 +44,7 @@ class Body:
             if last:
                 rows = self._careful.parse(chunk.data, chunk.offset, last=True)
             elif rows and layout is self._careful.layout and self._careful.at_rest:
-                self._careful.skip_rows(rows.count)
-                self._careful.parse(_blank_ending(chunk.data), chunk.offset + len(chunk.data))
+                self._careful.skip_rows(rows.count, chunk.data)
             else:
                 rows = joined([self._piece(piece) for piece in _pieces(chunk)])
             yield rows, chunk.progress
@@ -73,8 +72,7 @@ class Body:
     def _piece(self, piece: Chunk) -> Rows:
         careful = self._careful
         if careful.at_rest and not self._keep_cells and (rows := _try_fast(piece.data, careful.layout)[1]):
-            careful.skip_rows(rows.count)
-            careful.parse(_blank_ending(piece.data), piece.offset + len(piece.data))
+            careful.skip_rows(rows.count, piece.data)
             return rows
         header = careful.layout.header
         if careful.in_other_table and not (header and all(name.encode() in piece.data for name in header[0])):
@@ -87,11 +85,6 @@ def _try_fast(data: bytes, layout: Layout, compiled: bool = False) -> tuple[Layo
     from daq.formats.text.fast import parse_fast
 
     return layout, parse_fast(data, layout, compiled=compiled)
-
-
-def _blank_ending(data: bytes) -> bytes:
-    """An empty line at the end of some rows, which helps to tell that another table follows."""
-    return b"\n" if data.endswith((b"\n\n", b"\n\r\n")) else b""
 
 
 def _with_tail(chunks: Iterator[Chunk]) -> Iterator[tuple[Chunk, bool]]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from daq.formats.text.cells import (
     SPACES,
+    decoded,
     first_filled,
     is_comment,
     kind_of,
@@ -22,6 +23,7 @@ from daq.formats.text.layout import Layout, Rows
 from daq.formats.text.remarks import Oddity, Remarks
 from daq.formats.text.values import Row, RowReader
 
+_REMEMBERED_BYTES = 2048
 _MAX_INVALID_CELLS = 2**20  # made for one stretch of damaged rows, which bounds memory
 
 
@@ -53,6 +55,7 @@ class CarefulParser:
         self._interlude = _Interlude()
         self._values: list[list[float | None]] = []
         self._cells: list[list[str]] = []
+        self._last_rows: deque[list[str]] = deque(maxlen=3)
 
     @property
     def layout(self) -> Layout:
@@ -63,10 +66,14 @@ class CarefulParser:
         """Whether a row that comes next simply continues the table."""
         return not (self.in_other_table or self._interlude.counts)
 
-    def skip_rows(self, count: int) -> None:
-        """Take note of rows that the fast parser has read."""
+    def skip_rows(self, count: int, data: bytes) -> None:
+        """Take note of rows that the fast parser has read, and of how they end."""
         self.rows_read += count
         self._interlude = _Interlude()
+        lines = [decoded(line) for line in data[-_REMEMBERED_BYTES:].splitlines()[1:][-8:]]
+        self._last_rows.extend(split_cells(line, self.layout.separator) for line in lines if line.strip())
+        if lines and not lines[-1].strip():
+            self._interlude.recent.append((0, ""))
 
     def parse(self, data: bytes, offset: int, *, last: bool = False) -> Rows:
         """`last` says that the file ends with these lines."""
@@ -162,7 +169,9 @@ class CarefulParser:
             return False
         else:
             lines = [line for _, line in interlude.recent]
-            index = opens_table(lines[-12:], cells, layout.separator, after_header=bool(layout.header))
+            index = opens_table(
+                list(self._last_rows), lines[-12:], cells, layout.separator, after_header=bool(layout.header)
+            )
             if index is None:
                 return False
             start = interlude.recent[index + max(len(lines) - 12, 0)]
@@ -180,6 +189,7 @@ class CarefulParser:
             self.remarks.add(oddity, offset, example)
         self._values.append(row.values)
         self._cells.append(cells)
+        self._last_rows.append(cells)
         self.rows_read += 1
 
     def _close_interlude(self) -> None:

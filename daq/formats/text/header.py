@@ -3,8 +3,18 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
-from daq.formats.text.cells import ONE_COLUMN, SPACES, first_filled, is_comment, kind_of, split_cells, trimmed
+from daq.formats.text.cells import (
+    ONE_COLUMN,
+    SPACES,
+    first_filled,
+    is_comment,
+    kind_of,
+    read_numeral,
+    split_cells,
+    trimmed,
+)
 from daq.formats.text.units import is_time_name, is_unit, split_unit, unit_in_cell
 
 _COMMENT_MARK = re.compile(r"^\s*(?:#+|//+|%+|!)\s*(?=[^\s,;])")
@@ -170,26 +180,40 @@ def _are_units(cells: list[str]) -> bool:
     )
 
 
-def opens_table(between: Sequence[str], row: list[str], separator: str, *, after_header: bool) -> int | None:
-    """Which of the lines between two rows is the header of another table, if any."""
-    width = len(trimmed(row))
+def opens_table(
+    above: Sequence[list[str]], between: Sequence[str], row: list[str], separator: str, *, after_header: bool
+) -> int | None:
+    """Which of the lines between the rows `above` and `row` is the header of another table, if any."""
     filled = [index for index, line in enumerate(between) if not is_rule(line)]
     for index in filled[-4:]:
-        cells = header_cells(between[index], separator, row)
+        line = between[index]
+        cells = header_cells(line, separator, row)
         if not cells or any(kind_of(cell) not in ("text", "empty") and cell != "-" for cell in cells):
             continue
-        if not _could_be_titles(between[index], cells, separator):
+        if not _could_be_titles(line, cells, separator):
             continue
-        after_blank = any(not line.strip(' \t,;"') for line in between[:index])
-        has_units = any(split_unit(cell)[1] for cell in cells)
-        if is_comment([between[index].strip()]):
-            plain = False
-            after_blank &= separator not in (SPACES, ONE_COLUMN)
+        after_blank = any(not each.strip(' \t,;"') for each in between[:index])
+        if is_comment([line.strip()]):
+            likely = after_blank and separator not in (SPACES, ONE_COLUMN)
         else:
-            plain = width + after_header - (separator == SPACES) >= 3
-        if after_blank or has_units or plain:
+            # A message splits into one or two cells too easily, above all at spaces.
+            likely = after_blank or len(trimmed(row)) + after_header - (separator == SPACES) >= 3
+        is_message = len(filled) == 1 and not is_time_name(cells[0]) and _runs_on(above[-3:], row)
+        if any(split_unit(cell)[1] for cell in cells) or (likely and not is_message):
             return index
     return None
+
+
+def _runs_on(above: Sequence[list[str]], row: list[str]) -> bool:
+    """Whether the first column goes on rising in step, as time does across a logger's message."""
+    if len(above) < 3 or len(row) != len(above[-1]) or len(row) < 2:
+        return False
+    firsts = [first_filled(each) for each in (*above, row)]
+    if all(kind_of(cell) == "stamp" for cell in firsts):
+        return firsts == sorted(firsts)
+    values = [each.value(each.mark or ".") for each in map(read_numeral, firsts) if each]
+    steps = [after - before for before, after in pairwise(values)]
+    return len(steps) == 3 and min(steps) > 0 and steps[-1] <= 2.5 * steps[0]
 
 
 def stated_rate_hz(lines: Sequence[str]) -> float | None:

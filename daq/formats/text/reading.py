@@ -124,7 +124,10 @@ class Reading:
         ):
             return not self._join_repeats and len(between) > header.last_line - header.first_line + 1
         lines = self.lines[before + 1 : row]
-        return opens_table(lines, self.cells[row], self.separator, after_header=bool(header)) is not None
+        above = [self.cells[each] for each in table.rows[-3:]]
+        return (
+            opens_table(above, lines, self.cells[row], self.separator, after_header=bool(header)) is not None
+        )
 
     def _start_table(self, rows: list[int], position: int, floor: int) -> Found:
         start = first = rows[position]

@@ -58,7 +58,15 @@ def test_an_unreadable_cell_spares_its_neighbours(read, cell):
 
 
 @pytest.mark.parametrize(
-    "line", ["# paused\n", "#25.0,1,2\n", "SD card slow\n", "t_s,a,b\n", "\nRun 2\nt_s,a,b\n"]
+    "line",
+    [
+        "# paused\n",
+        "#25.0,1,2\n",
+        "SD card slow\n",
+        "\nWarning, SD card, retrying\n",
+        "t_s,a,b\n",
+        "\nRun 2\nt_s,a,b\n",
+    ],
 )
 def test_lines_between_rows_are_skipped_and_reported(read, line):
     got = read(with_line(line))
@@ -68,7 +76,8 @@ def test_lines_between_rows_are_skipped_and_reported(read, line):
 
 @pytest.mark.parametrize("header", ["\nf,x,y\n", "f,x,y\n", "\nSpectrum\nf,x,y\nHz,g,g\n", "\n# f,x,y\n"])
 def test_a_further_table_is_left_out_and_can_be_chosen(read, header):
-    content = with_line(header)
+    rows = lines()
+    content = "".join([*rows[: LATE + 1], header, *(f"-{line}" for line in rows[LATE + 1 :])])
     first, second = read(content), read(content, table="2")
     assert_array_equal(np.transpose(first.values), VALUES[:LATE])
     assert first.kinds == {"further_table"}
@@ -81,6 +90,12 @@ def test_a_late_header_with_digits_in_its_names(read, first, second):
     header, row = first.splitlines(keepends=True)
     got = read(header + row * 9000 + second)
     assert (list(got.values[0]), got.kinds) == ([1.5] * 9000, {"further_table"})
+
+
+def test_a_message_near_the_top_does_not_split_the_table(read):
+    content = lines()
+    content.insert(9, "Warning, SD card, retrying\n")
+    assert_array_equal(np.transpose(read("".join(content)).values), VALUES)
 
 
 def test_the_same_names_with_other_units_are_another_table(read):
