@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 from calibration.least_squares import Floats, level_means, solve
 
 DEGREE_SIGNIFICANCE = 0.05
-# Both are for the whole table. A slip of the pen is gross, but a handful of loads makes a weak test, and as
-# a suspect is only named, never dropped, a miss costs more than a false alarm.
+# Both are for the whole table. A handful of loads makes a weak test, so a load that fails at the lenient
+# level is named only with a second sign: its repeats cannot explain it, or it is grossly off.
 READING_SIGNIFICANCE = 0.01
 LOAD_SIGNIFICANCE = 0.10
+_GROSS = 0.02  # of the readings' span
 _MAX_SUSPECTS = 5
 # Shares of the readings' span: below the first a deviation is harmless, below the second it is rounding.
 _HARMLESS = 1e-3
@@ -98,18 +99,35 @@ def find_suspects(load: Floats, reading: Floats, weights: Floats, degree: int) -
     kept = np.ones(len(load), dtype=bool)
     while len(suspects) < _MAX_SUSPECTS:
         points = load[kept], reading[kept], weights[kept]
-        levels, means, totals = level_means(*points)
         if worst := _worst_point(*points, degree, READING_SIGNIFICANCE):
             index = np.flatnonzero(kept)[worst[0]]
             suspects.append(Suspect(float(load[index]), float(reading[index]), worst[1], 1, worst[2]))
             kept[index] = False
-        elif worst := _worst_point(levels, means, totals, degree, LOAD_SIGNIFICANCE):
+        elif worst := _worst_load(*points, degree):
+            levels, means, _ = level_means(*points)
             level, mean = float(levels[worst[0]]), float(means[worst[0]])
             suspects.append(Suspect(level, mean, worst[1], int((points[0] == level).sum()), worst[2]))
             kept &= load != level
         else:
             break
     return tuple(suspects)
+
+
+def _worst_load(
+    load: Floats, reading: Floats, weights: Floats, degree: int
+) -> tuple[int, float, float] | None:
+    levels, means, totals = level_means(load, reading, weights)
+    worst = _worst_point(levels, means, totals, degree, LOAD_SIGNIFICANCE)
+    if worst is None or abs(worst[1]) >= _GROSS * np.ptp(means):
+        return worst
+    index, deviation, _ = worst
+    repeats = len(load) - len(levels)
+    if not repeats:
+        return None
+    repeat_variance = weights @ (reading - means[np.searchsorted(levels, load)]) ** 2 / repeats
+    removed = totals[index] * (1 - solve(levels, means, totals, degree).leverage[index]) * deviation**2
+    critical = scipy.special.stdtrit(repeats, READING_SIGNIFICANCE / (2 * len(levels)))
+    return worst if removed > critical**2 * repeat_variance else None
 
 
 def _worst_point(

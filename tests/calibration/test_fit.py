@@ -93,6 +93,25 @@ def test_r2_at_five_kilograms_is_named(degree):
     assert not fit_readings(*published.points("R1"), degree=degree).suspects
 
 
+@pytest.mark.parametrize("passes", [1, 3])
+def test_sound_tables_are_seldom_suspected(passes):
+    random, load = np.random.default_rng(0), np.tile(np.arange(7.0), passes)
+    tables = 2048 + 265 * load + random.normal(scale=5, size=(300, len(load)))
+    assert np.mean([bool(fit_readings(load, reading).suspects) for reading in tables]) < 0.035
+
+
+def test_a_small_error_at_one_load_is_named_when_the_repeats_are_tight():
+    load, reading = published.points("R2")
+    line = 2021 - 270.5 * load
+    shrunk = line + (reading - line) / 5  # 5 kg is now 1.2 % of the span off
+    assert [suspect.load for suspect in fit_readings(load, shrunk).suspects] == [5]
+
+
+def test_r2_is_named_from_its_means_alone():
+    fit = fit_readings(published.KILOGRAMS, published.rounded_means("R2"))
+    assert [suspect.load for suspect in fit.suspects] == [5]
+
+
 def test_a_slip_in_one_pass_is_named_alone():
     load, reading = published.points("R1")
     slipped = np.where(reading == 2581.5, 2851.5, reading)
