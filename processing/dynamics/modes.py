@@ -30,12 +30,13 @@ _INVALID_SHARE = 0.05
 _DRIFT_POINTS = 4096
 _DRIFT_SHARE = 0.2
 _SEPARATIONS = 3
+_QUIET = 0.1  # share of the largest movement
 _MAX_DECAY_VALUES = 2**21  # modes times samples; a longer record is no single decay
 
 
 @dataclass(frozen=True)
 class Mode:
-    """`frequency_hz` is undamped, `damping_ratio` a share of critical; `rms` is over the whole record."""
+    """`frequency_hz` is undamped, `damping_ratio` a share of critical; `rms` is over the part analysed."""
 
     frequency_hz: float
     damping_ratio: float
@@ -177,14 +178,55 @@ def _analyse(samples: NDArray, rate_hz: float, top_hz: float) -> tuple[list[Reso
     return fits, centres_hz, smooth
 
 
-def _findings(modes: list[Mode], duration_s: float, invalid: int) -> tuple[Finding, ...]:
+def _release(samples: NDArray, period: float) -> int:
+    """The sample just after a mode of `period` samples starts ringing out of quiet; 0 if it does not."""
+    cycle = round(period)
+    if not 4 * cycle <= len(samples) <= _MAX_DECAY_VALUES:
+        return 0
+    # Two periods of a Hann window do not see the steady pull that comes before a release.
+    probe = np.hanning(2 * cycle + 1) * np.exp(2j * np.pi * np.arange(2 * cycle + 1) / cycle)
+    amplitude = np.abs(scipy.signal.oaconvolve(samples - samples.mean(), probe, "valid"))
+    rising = int(np.argmax(amplitude > amplitude.max() / 2))  # the window's centre is a period later
+    before = amplitude[: max(rising - cycle, 1)]
+    return rising + cycle + cycle // 2 if before.max() < _QUIET * amplitude.max() else 0
+
+
+def _first_movement(samples: NDArray) -> int:
+    return int(np.argmax(np.abs(samples - samples[0]) > _QUIET * np.ptp(samples)))
+
+
+def _from_release(
+    samples: NDArray, rate_hz: float, top_hz: float
+) -> tuple[int, list[Resonance], NDArray, NDArray]:
+    """A wait before a decay that is cut off widens its peak, so the analysis is repeated without it."""
+    whole = _analyse(_without_drift(samples), rate_hz, top_hz)
+    start = _first_movement(samples)
+    if fits := whole[0]:
+        period = rate_hz / fits[0].frequency_hz
+        start = _release(samples, period) or (start if period / 4 < start < 2 * period else 0)
+    rest = samples[start:]
+    if start and len(rest) * top_hz >= 2 * _MIN_LINES * rate_hz:
+        later = _analyse(_without_drift(rest), rate_hz, top_hz)
+        if later[0]:
+            return start, *later
+    return 0, *whole
+
+
+def _findings(modes: list[Mode], duration_s: float, invalid: int, skipped_s: float) -> tuple[Finding, ...]:
     findings = []
+    if skipped_s:
+        message = (
+            f"The first {skipped_s:.3g} s come before the ringing starts and were left out: they would add "
+            "apparent damping."
+        )
+        findings.append(Finding("quiet_start_skipped", message, "note"))
     if invalid:
         message = "Invalid samples were bridged by straight lines, which can add apparent damping."
         findings.append(Finding("invalid_bridged", message, "note"))
     if not modes:
         message = (
-            "No resonance stands out from the scatter. Record for longer, or pull the boom and let it go."
+            "No resonance stands out from the scatter. Record for longer, or pull the boom, let it go, "
+            "and start the time window at the release."
         )
         findings.append(Finding("no_modes", message))
     # A record shorter than the decay time cannot tell a resonance from a steady tone.
@@ -239,9 +281,10 @@ class ModeFinder:
                 f"the record is constant, or too short to show modes below {top_hz:g} Hz. "
                 "Give a longer one in which the structure moves."
             )
-        fits, centres_hz, smooth = _analyse(_without_drift(samples), rate_hz, top_hz)
+        start, fits, centres_hz, smooth = _from_release(samples, rate_hz, top_hz)
         modes = [
             Mode(fit.frequency_hz, fit.damping_ratio, fit.frequency_sd_hz, fit.damping_sd, fit.variance**0.5)
             for fit in sorted(fits[:count], key=lambda fit: fit.frequency_hz)
         ]
-        return ModalAnalysis(tuple(modes), centres_hz, smooth, _findings(modes, duration_s, invalid))
+        findings = _findings(modes, duration_s - start / rate_hz, invalid, start / rate_hz)
+        return ModalAnalysis(tuple(modes), centres_hz, smooth, findings)

@@ -41,6 +41,16 @@ def test_a_free_decay_gives_its_frequency_and_damping(damping, phase):
     np.testing.assert_allclose(pairs(found), [(1.53, damping)], rtol=0.005)
 
 
+@pytest.mark.parametrize("held", [0, 1])
+@pytest.mark.parametrize(("wait_s", "damping"), [(0.5, 0.02), (3, 0.01), (10, 0.02), (5, 0.1)])
+def test_a_wait_before_a_cut_off_decay_adds_no_damping(wait_s, damping, held):
+    ringing = decay(1.53, damping, 0 if held else np.pi / 2)[:1000]
+    values = np.concatenate([np.full(round(wait_s * RATE_HZ), held), ringing])
+    found = analyse(values + 0.002 * np.random.default_rng(0).normal(size=len(values)))
+    np.testing.assert_allclose(pairs(found), [(1.53, damping)], rtol=0.05)
+    assert found.findings[0].kind == "quiet_start_skipped"
+
+
 def test_the_log_decrement_is_that_of_successive_peaks():
     values = decay(1.0, 0.05)
     peaks = values[signal.find_peaks(values)[0]]
