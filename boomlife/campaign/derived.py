@@ -11,6 +11,7 @@ from boomlife.campaign.section import Section
 from calibration import (
     CalibrationError,
     Finding,
+    RosetteSurvey,
     axial_stress,
     bending_stress,
     hot_spot_stress,
@@ -64,20 +65,40 @@ class DerivedSettings(Section):
 
     def combine(self, values: Sequence[NDArray], units: Sequence[str | None]) -> NDArray[np.float64]:
         """The stress in MPa, from simultaneous samples of the gauges in stress or strain."""
-        stresses = []
-        for gauge, samples, unit in zip(self.gauges, values, units, strict=True):
+        return Combiner(self, units)(values)
+
+
+class Combiner:
+    """Works out a derived stress through one recording, and notices a rosette's jumps of sign."""
+
+    def __init__(self, settings: DerivedSettings, units: Sequence[str | None]) -> None:
+        self._settings, self._survey = settings, RosetteSurvey()
+        self._factors = []
+        for gauge, unit in zip(settings.gauges, units, strict=True):
             try:
-                stresses.append(np.asarray(samples, dtype=np.float64) * stress_factor(unit, self.modulus_mpa))
+                self._factors.append(stress_factor(unit, settings.modulus_mpa))
             except CalibrationError as error:
-                raise CalibrationError(f"gauge {gauge!r} of a {self.method} channel: {error}") from error
-        if self.method == "hot-spot":
-            return hot_spot_stress(stresses, distances_mm=self.distances_mm)
-        if self.method != "rosette":
-            return (bending_stress if self.method == "bending" else axial_stress)(*stresses)
+                raise CalibrationError(f"gauge {gauge!r} of a {settings.method} channel: {error}") from error
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        return self._survey.findings
+
+    def __call__(self, values: Sequence[NDArray]) -> NDArray[np.float64]:
+        settings = self._settings
+        stresses = [
+            np.asarray(samples, dtype=np.float64) * factor
+            for samples, factor in zip(values, self._factors, strict=True)
+        ]
+        if settings.method == "hot-spot":
+            return hot_spot_stress(stresses, distances_mm=settings.distances_mm)
+        if settings.method != "rosette":
+            return (bending_stress if settings.method == "bending" else axial_stress)(*stresses)
         a, b, c = stresses
         plane = rosette_stress(
-            a, b, c, modulus_mpa=_ANY_MODULUS_MPA, layout=self.layout, poisson=self.poisson
+            a, b, c, modulus_mpa=_ANY_MODULUS_MPA, layout=settings.layout, poisson=settings.poisson
         )
-        if self.angle_deg is not None:
-            return plane.normal(self.angle_deg)
-        return plane.signed_principal if self.stress == "signed-principal" else plane.signed_von_mises
+        if settings.angle_deg is not None:
+            return plane.normal(settings.angle_deg)
+        self._survey.add(plane)
+        return plane.signed_principal if settings.stress == "signed-principal" else plane.signed_von_mises

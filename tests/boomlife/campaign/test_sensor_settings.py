@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from boomlife.campaign.derived import DerivedSettings
+from boomlife.campaign.derived import Combiner, DerivedSettings
 from boomlife.campaign.sensor import CalibrationSettings
 from tests.calibration import published
 
@@ -158,3 +158,16 @@ def test_a_rosette_stress_that_can_jump_is_told():
     rosette = {"method": "rosette", "gauges": ["A", "B", "C"]}
     assert DerivedSettings(**rosette).findings[0].kind == "rosette_sign_jumps"
     assert DerivedSettings(**rosette, angle_deg=0).findings == ()
+
+
+@pytest.mark.parametrize(
+    ("shear_mpa", "keys", "kinds"),
+    [(60, {}, ["rosette_sign_jumps"]), (0, {}, []), (60, {"angle_deg": 0}, [])],
+)
+def test_jumps_of_sign_are_told_only_where_they_happen(shear_mpa, keys, kinds):
+    along = 50 * np.sin(np.linspace(0, 30, 2000))
+    gauges = np.array([along, 0.35 * along + 1.3 * shear_mpa, -0.3 * along])
+    combine = Combiner(DerivedSettings(method="rosette", gauges=["A", "B", "C"], **keys), ["MPa"] * 3)
+    for block in np.array_split(gauges, 7, axis=1):
+        combine(block)
+    assert [finding.kind for finding in combine.findings] == kinds
