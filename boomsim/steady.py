@@ -20,8 +20,7 @@ if TYPE_CHECKING:
 MAX_SPEEDS = 500
 _STEPS_PER_WAVE = 400
 _SWEEP_STEPS_PER_WAVE = 100  # peaks within about 0.2 %
-_MOST_STEPS_PER_WAVE = 400
-_SWEEP_STEPS_PER_WAVE = 100  # peaks within about 0.2 %0
+_MOST_STEPS_PER_WAVE = 4000
 _WINDOW_WAVES = 6  # holds whole periods of the half and third subharmonics too
 _TIME_CONSTANTS = 8
 _MOST_STEPS = 300_000
