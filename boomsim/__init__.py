@@ -10,7 +10,15 @@ from boomsim.measured import measured_frame
 from boomsim.modes import Modes, bending_modes, transmissibility
 from boomsim.simulation import Response, simulate
 from boomsim.spray import DoseProfile, HeightQuality, Nozzles, dose_across, height_quality
-from boomsim.steady import SpeedSweep, SteadyState, natural_frequencies, speed_sweep, steady_state
+from boomsim.steady import (
+    NaturalFrequencies,
+    SpeedSweep,
+    SteadyState,
+    natural_frequencies,
+    resonance_sweep,
+    speed_sweep,
+    steady_state,
+)
 from boomsim.suspension import Suspension
 from boomsim.tuning import Course, Limits, SearchRanges, Trial, Tuning, tune_suspension
 
@@ -28,6 +36,7 @@ __all__ = [
     "Limits",
     "Linkage",
     "Modes",
+    "NaturalFrequencies",
     "Nozzles",
     "Response",
     "RigidBoom",
@@ -48,6 +57,7 @@ __all__ = [
     "measured_frame",
     "natural_frequencies",
     "random_ground",
+    "resonance_sweep",
     "simulate",
     "sine_ground",
     "single_bump",

@@ -21,6 +21,7 @@ MAX_SPEEDS = 500
 _STEPS_PER_WAVE = 400
 _SWEEP_STEPS_PER_WAVE = 100  # peaks within about 0.2 %
 _MOST_STEPS_PER_WAVE = 4000
+_SWEEP_SPEEDS = 60
 _WINDOW_WAVES = 6  # holds whole periods of the half and third subharmonics too
 _TIME_CONSTANTS = 8
 _MOST_STEPS = 300_000
@@ -138,6 +139,25 @@ def speed_sweep(
             for speed in sorted(speeds_kmh)
         )
     )
+
+
+def resonance_sweep(
+    boom: RigidBoom, suspension: Suspension, waves: Waves, *, including_kmh: float = 0.0
+) -> SpeedSweep:
+    """A sweep past the heave resonance and `including_kmh`, with closer speeds around the resonances."""
+    natural = natural_frequencies(boom, suspension)
+    top_kmh = min(max(1.8 * waves.speed_kmh(natural.heave_rad_s), 1.2 * including_kmh, 10), 100)
+    step_kmh = top_kmh / _SWEEP_SPEEDS
+    speeds_kmh = np.linspace(step_kmh, top_kmh, _SWEEP_SPEEDS).tolist()
+    if waves.roll_amplitude_rad:
+        near_roll_kmh = waves.speed_kmh(natural.roll_rad_s) * np.linspace(0.6, 2.4, 37)
+        speeds_kmh += [kmh for kmh in near_roll_kmh.tolist() if step_kmh < kmh < top_kmh]
+    coarse = speed_sweep(boom, suspension, waves, speeds_kmh)
+    if (worst_kmh := coarse.resonant_speed_kmh) is None:
+        return coarse
+    closer_kmh = [worst_kmh + step_kmh * fifths / 5 for fifths in range(-4, 5) if fifths]
+    states = coarse.states + speed_sweep(boom, suspension, waves, closer_kmh).states
+    return SpeedSweep(tuple(sorted(states, key=lambda state: state.speed_kmh)))
 
 
 def _decay_per_s(natural_rad_s: float, suspension: Suspension) -> float:

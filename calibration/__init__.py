@@ -2,6 +2,7 @@
 
 from calibration.accelerometer import accelerometer_from_flip, accelerometer_from_sensitivity
 from calibration.bridge import Bridge
+from calibration.diagnostics import DegreeTest, Suspect
 from calibration.findings import CalibrationError, Finding
 from calibration.fit import Fit, fit_readings, sd_between_passes
 from calibration.gauge_groups import axial_stress, bending_stress, hot_spot_stress
@@ -11,19 +12,22 @@ from calibration.rosette_survey import RosetteSurvey
 from calibration.sensor import Calibration
 from calibration.staircase import Plateau, find_plateaus, fit_staircase
 from calibration.store import calibration_json, read_calibration
-from calibration.table import series_from_table
+from calibration.table import Series, series_from_table
 from calibration.zero import zero_from_quiet_span
 
 __all__ = [
     "Bridge",
     "Calibration",
     "CalibrationError",
+    "DegreeTest",
     "Finding",
     "Fit",
     "FourPointRig",
     "PlaneStress",
     "Plateau",
     "RosetteSurvey",
+    "Series",
+    "Suspect",
     "accelerometer_from_flip",
     "accelerometer_from_sensitivity",
     "axial_stress",

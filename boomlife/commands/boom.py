@@ -7,12 +7,14 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
+from boomlife.commands.number_text import rounded
+from boomlife.commands.option_groups import option_group
 from boomlife.commands.options import JsonOption, PlotOption, Reading, reads_files
 from boomlife.errors import InputError
 from boomlife.findings import gather
 from boomlife.modelling.life import GaugeLives
 from boomlife.modelling.model_file import Model, load_model
-from boomlife.modelling.options import ModelArgument, SuspensionOptions, describe, option_group
+from boomlife.modelling.options import ModelArgument, SuspensionOptions, describe
 from boomlife.modelling.outputs import write_run
 from boomlife.modelling.ride import RideOptions
 from boomlife.modelling.simulated_campaign import write_campaign
@@ -77,13 +79,12 @@ def command(
         worst = min(responses, key=lambda response: lives.shortest_hours([response]))
         title = _title(ride.name, ride.speeds_kmh[responses.index(worst)])
         save_figure(boom_figure(found, worst, title), plot, inputs=inputs)
-    if out_campaign:
-        result["campaign"] = write_campaign(model, ride, responses, out_campaign)
+    result["out"] = out
+    result["campaign"] = out_campaign and write_campaign(model, ride, responses, out_campaign)
     if out:
         run = _title(ride.name, ride.speeds_kmh[0])
         notes = f"{model.name} on {run}. Suspension: {describe(model.suspension)}."
         findings = gather(findings, write_run(responses[0], out, notes, inputs=inputs))
-        result["out"] = out
     finish(result, findings, as_json, lambda: _show(model, result))
 
 
@@ -124,7 +125,7 @@ def _show(model: Model, result: dict[str, Any]) -> None:
             (
                 each["channel"],
                 *(round(each[key], 1) for key in ("static_stress_mpa", "peak_mpa", "rms_mpa")),
-                float(f"{each['initiation_hours']:.3g}"),
+                rounded(each["initiation_hours"], 3),
             )
             for each in run["sections"]
         ]
@@ -136,5 +137,5 @@ def _show(model: Model, result: dict[str, Any]) -> None:
         )
         say(f"Peak travel {run['peak_travel_m']:.3f} m, peak tip movement {run['peak_tip_m']:.3f} m")
     for key in ("out", "campaign"):
-        if key in result:
+        if result[key]:
             say(f"Wrote {result[key]}")

@@ -3,7 +3,6 @@
 from typing import Annotated
 
 import typer
-from daq.tables import read_table
 
 from boomlife import terminal
 from boomlife.commands import calibration_output as output
@@ -12,6 +11,7 @@ from boomlife.errors import InputError, blaming
 from boomlife.findings import gather
 from calibration import Calibration, series_from_table
 from calibration.findings import require_positive
+from daq.tables import read_table
 
 
 def command(
@@ -79,4 +79,4 @@ def command(
         for summary in summaries:
             output.show_fit(summary)
 
-    terminal.finish({"fits": summaries}, findings, as_json, show)
+    terminal.finish({"fits": summaries, "out": out}, findings, as_json, show)

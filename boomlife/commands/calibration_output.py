@@ -1,6 +1,5 @@
 """What the calibration commands share: their options, their summaries and the file they write."""
 
-import math
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -8,6 +7,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from boomlife import terminal
+from boomlife.commands.number_text import parse_numbers
 from boomlife.errors import InputError
 from calibration import Calibration, Fit, FourPointRig, calibration_json, units
 from calibration.converter import ReadingUnit
@@ -48,22 +48,12 @@ VoltsPerCountOption = Annotated[
 ]
 
 
-def number_list(text: str, option: str) -> list[float]:
-    try:
-        numbers = [float(part) for part in text.split(",")]
-    except ValueError:
-        numbers = []
-    if not numbers or not all(map(math.isfinite, numbers)):
-        raise InputError(option, f"{text!r} is not a list of numbers", "Write it like 0,1.5,3")
-    return numbers
-
-
 def stress_per_load(rig: str | None, mpa_per_load: float | None, load_unit: str | None) -> float | None:
     if rig is None:
         return mpa_per_load
     if mpa_per_load is not None:
         raise InputError("--rig", "--mpa-per-load says the same thing", "Keep one")
-    numbers = number_list(rig, "--rig")
+    numbers = parse_numbers("--rig", rig)
     if len(numbers) != 5:
         raise InputError("--rig", f"it has {len(numbers)} numbers", "Give five, like 7.8,18,180,100,50")
     names = ("width_mm", "height_mm", "support_span_mm", "load_span_mm", "lever_ratio")
@@ -145,7 +135,7 @@ def finish_calibration(
     as_json: bool,
 ) -> None:
     """End a command that makes a calibration from numbers alone."""
-    result: dict[str, Any] = {**figures, "calibration": None}
+    result: dict[str, Any] = {**figures, "calibration": None, "out": out}
     if calibration:
         result["calibration"] = {
             name: getattr(calibration, name) for name in ("unit", "scale", "zero", "gain")

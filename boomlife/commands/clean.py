@@ -31,14 +31,20 @@ def _draw(cleaned: CleanedRecording, plot: Path) -> None:
 @cleans
 def command(
     file: FileArgument,
-    out: Annotated[Path | None, typer.Option("--out", help="Write it as .parquet, .csv or .rsp.")] = None,
+    target: Annotated[
+        Path | None, typer.Argument(metavar="[OUT]", help="The file to write: .parquet, .csv or .rsp.")
+    ] = None,
+    out: Annotated[Path | None, typer.Option("--out", help="The same as OUT.")] = None,
     plot: PlotOption = None,
     as_json: JsonOption = False,
     *,
     reading: Reading,
     cleaning: Cleaning,
 ) -> None:
-    """Clean a recording and say what was done. Without --out, only try the settings."""
+    """Clean a recording and say what was done. Without OUT, only try the settings."""
+    if target and out:
+        raise InputError(out, f"the output is already {target}", "Give OUT or --out, not both")
+    out = out or target
     if not cleaning.active:
         cure = "Give --window, --despike, --drift, --notch, --highpass, --lowpass or --resample"
         raise InputError(file, "no cleaning was asked for", cure)
@@ -59,6 +65,6 @@ def command(
     def show() -> None:
         header = ("Channel", "Unit", "Rate (Hz)", "Start (s)", *(key.capitalize() for key in keys))
         show_table(header, (list(channel.values()) for channel in channels))
-        say(f"Wrote {out}" if out else "Give --out to write the cleaned recording.")
+        say(f"Wrote {out}" if out else "Give OUT to write the cleaned recording.")
 
     finish({"out": out, "channels": channels}, cleaned.findings, as_json, show)

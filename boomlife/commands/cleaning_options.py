@@ -1,15 +1,11 @@
 """The cleaning options, spelt once for every command that takes them."""
 
-import functools
-import inspect
-import math
-from collections.abc import Callable
-from dataclasses import fields
 from typing import Annotated, Any
 
 import typer
 
-from boomlife.errors import InputError
+from boomlife.commands.number_text import parse_interval
+from boomlife.commands.option_groups import grouped
 from processing.cleaning import Cleaning
 
 MaxFrequencyOption = Annotated[
@@ -35,34 +31,15 @@ _OPTIONS: dict[str, tuple[Any, str, str | None, str]] = {
 }
 
 
-def parse_interval(option: str, text: str) -> tuple[float, float]:
-    """LOW:HIGH, where a missing end is open."""
-    try:
-        low, high = text.split(":")
-        return float(low or 0), float(high or math.inf)
-    except ValueError:
-        cure = "Give two numbers with a colon between them, such as 1.5:20, or leave one out"
-        raise InputError(option, f"{text!r} is no interval", cure) from None
-
-
-def _parameter(name: str) -> inspect.Parameter:
+def _option(name: str) -> tuple[Any, Any]:
     kind, flag, metavar, help_text = _OPTIONS[name]
     option = typer.Option(flag, metavar=metavar, help=help_text, rich_help_panel="Cleaning")
-    default = None if name == "windows_s" else getattr(Cleaning, name)
-    return inspect.Parameter(
-        name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, option]
-    )
+    return Annotated[kind, option], None if name == "windows_s" else getattr(Cleaning, name)
 
 
-def cleans(function: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the cleaning options, delivered as its keyword-only `cleaning` argument."""
+def _cleaning(windows_s: list[str] | None, **others: Any) -> Cleaning:
+    return Cleaning(windows_s=tuple(parse_interval("--window", each) for each in windows_s or ()), **others)
 
-    @functools.wraps(function)
-    def with_options(**arguments: Any) -> None:
-        chosen = {field.name: arguments.pop(field.name) for field in fields(Cleaning)}
-        chosen["windows_s"] = tuple(parse_interval("--window", each) for each in chosen["windows_s"] or ())
-        function(**arguments, cleaning=Cleaning(**chosen))
 
-    own = [each for each in inspect.signature(function).parameters.values() if each.name != "cleaning"]
-    with_options.__signature__ = inspect.Signature([*own, *map(_parameter, _OPTIONS)])  # type: ignore[attr-defined]
-    return with_options
+# Gives a command the cleaning options, delivered as its keyword-only `cleaning` argument.
+cleans = grouped("cleaning", {name: _option(name) for name in _OPTIONS}, _cleaning)

@@ -7,7 +7,7 @@ import numpy as np
 import typer
 
 from boomlife.commands.cleaned_recording import CleanedRecording
-from boomlife.commands.cleaning_options import cleans, parse_interval
+from boomlife.commands.cleaning_options import cleans
 from boomlife.commands.life_options import (
     CampaignOption,
     CurveOption,
@@ -18,6 +18,7 @@ from boomlife.commands.life_options import (
     as_stress,
     chosen_material,
 )
+from boomlife.commands.number_text import parse_interval
 from boomlife.commands.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
 from boomlife.errors import InputError, blaming
 from boomlife.export import csv_text
@@ -122,7 +123,7 @@ def command(
         save_figure(damage_time_figure(timeline, events=events, spans=spans), plot, inputs=inputs)
     name = cleaned.channels[0].name
     result = {"channel": name, "damage": timeline.total_damage, "duration_s": cleaned.valid_s}
-    result |= {"located_share": timeline.located_share, "events": events, "spans": shares}
+    result |= {"located_share": timeline.located_share, "events": events, "spans": shares, "out": out}
     findings = gather(
         cleaned.findings, of_unit, counted.findings, timeline.findings, _empty_span_findings(shares)
     )

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 import typer
@@ -30,10 +30,12 @@ from daq.options import ReadOptions
 from daq.store import writer_for
 from lifecalc import Detail
 from processing.cleaning import Cleaning
-from processing.editing import MAX_VALUES, Edit, shorten
+from processing.editing import Edit, shorten
+from processing.editing.shortening import MAX_VALUES
 from processing.welch import Spectrum, WelchAccumulator
 
 _SEGMENT_S = 8
+_NOT_GIVEN = ("st3", "air", Reading(ReadOptions()))
 
 
 def _read(cleaned: CleanedRecording) -> dict[str, NDArray]:
@@ -74,6 +76,20 @@ def _draw(cleaned: CleanedRecording, channels: dict[str, NDArray], edit: Edit, p
     save_figure(editing_figure(traces, edit.kept_s, spectra), plot, inputs=[cleaned.path])
 
 
+def _figures(edit: Edit) -> dict[str, Any]:
+    gauges = [
+        {
+            "name": name,
+            "damage": edit.original_damage[name],
+            "edited_damage": edit.edited_damage[name],
+            "retained": share,
+        }
+        for name, share in edit.retained.items()
+    ]
+    times = {key: getattr(edit, key) for key in ("original_s", "edited_s", "saved_share", "kept_s")}
+    return times | {"gauges": gauges}
+
+
 def _show(edit: Edit, outs: Sequence[Path]) -> None:
     say(
         f"{edit.original_s:.6g} s cut to {edit.edited_s:.6g} s in {len(edit.kept_s)} "
@@ -92,8 +108,8 @@ def _show(edit: Edit, outs: Sequence[Path]) -> None:
 def command(
     file: FileArgument,
     retain: Annotated[float, typer.Option("--retain", help="Share of the damage to keep, up to 1.")] = 0.9,
-    names: Annotated[
-        list[str] | None, typer.Option("--gauge", help="May be repeated. Default: all in stress or strain.")
+    gauges: Annotated[
+        str | None, typer.Option("--gauges", metavar="A,B...", help="Default: all in stress or strain.")
     ] = None,
     piece_s: Annotated[float, typer.Option("--piece", metavar="S", help="The shortest piece to keep.")] = 2.0,
     fade_s: Annotated[float, typer.Option("--fade", metavar="S", help="The length of each join.")] = 0.5,
@@ -121,18 +137,9 @@ def command(
         detail = Detail(
             chosen_material(curve), medium=medium, static_stress_mpa=static_stress, mean_stress=mean_stress
         )
-        setup = from_options(file, reading, cleaning, names or (), detail, modulus)
-    elif any(
-        (
-            names,
-            static_stress,
-            mean_stress,
-            modulus,
-            curve != "st3",
-            medium != "air",
-            reading != Reading(ReadOptions()),
-        )
-    ):
+        names = [name.strip() for name in gauges.split(",")] if gauges else []
+        setup = from_options(file, reading, cleaning, names, detail, modulus)
+    elif any((gauges, static_stress, mean_stress, modulus)) or (curve, medium, reading) != _NOT_GIVEN:
         cause = "it already says how the file is read and what each gauge is"
         raise InputError(campaign, cause, "Leave out the options for reading, gauges and the detail")
     else:
@@ -141,7 +148,7 @@ def command(
     channels = _read(cleaned)
     with blaming(file):
         edit = shorten(
-            channels, cleaned.common_rate_hz(), setup.gauges, retain=retain, window_s=piece_s, join_s=fade_s
+            channels, cleaned.common_rate_hz(), setup.gauges, retain=retain, piece_s=piece_s, fade_s=fade_s
         )
     start_s = cleaned.starts_s[0]
     edit = replace(edit, kept_s=tuple((start_s + first, start_s + last) for first, last in edit.kept_s))
@@ -153,20 +160,5 @@ def command(
             write(edited, scratch)
     if plot:
         _draw(cleaned, channels, edit, plot)
-    gauges = [
-        {
-            "name": name,
-            "damage": edit.original_damage[name],
-            "edited_damage": edit.edited_damage[name],
-            "retained": share,
-        }
-        for name, share in edit.retained.items()
-    ]
-    result = {key: getattr(edit, key) for key in ("original_s", "edited_s", "saved_share", "kept_s")}
     findings = gather(cleaned.findings, setup.findings, edit.findings)
-    finish(
-        result | {"gauges": gauges, "out": list(writers)},
-        findings,
-        as_json,
-        lambda: _show(edit, list(writers)),
-    )
+    finish(_figures(edit) | {"out": list(writers)}, findings, as_json, lambda: _show(edit, list(writers)))

@@ -58,7 +58,9 @@ def from_options(
         or [each for each in indices if channels[each].unit is None]
     )
     if not chosen:
-        cure = "Calibrate them with --offset Z --scale K and name the gauges with --gauge, or give --campaign"
+        cure = (
+            "Calibrate them with --offset Z --scale K and name the gauges with --gauges, or give --campaign"
+        )
         raise InputError(file, "no channel is in a unit of stress or strain", cure)
     findings = gather(*(as_stress(source, index, modulus) for index in chosen))
     gauges = {channels[i].name: Gauge(detail, source.channels[i].scale / channels[i].scale) for i in chosen}

@@ -8,6 +8,7 @@ import typer
 
 from boomlife import terminal
 from boomlife.commands import calibration_output as output
+from boomlife.commands.number_text import parse_numbers
 from boomlife.commands.options import JsonOption, PlotOption
 from boomlife.errors import InputError, blaming
 from daq.tables import Table, read_table
@@ -95,7 +96,7 @@ def _columns(
 
 
 def _settings(text: str, factors: list[str]) -> dict[str, float]:
-    values = output.number_list(text, "--at")
+    values = parse_numbers("--at", text)
     if len(values) != len(factors):
         cure = f"Give one for each of {', '.join(factors)}" if factors else "Name the factors with --factor"
         raise InputError("--at", f"it has {len(values)} value(s) for {len(factors)} factor(s)", cure)

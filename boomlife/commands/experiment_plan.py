@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from boomlife import terminal
-from boomlife.commands.calibration_output import number_list
+from boomlife.commands.number_text import parse_numbers
 from boomlife.commands.options import JsonOption, PlotOption
 from boomlife.errors import InputError
 from boomlife.export import csv_text
@@ -35,7 +35,7 @@ def command(
         if not name or name in levels or name.casefold() in _OWN_COLUMNS:
             cure = f"Write NAME=1,2,3 with a new name other than {', '.join(_OWN_COLUMNS)}"
             raise InputError(factor, "this is no new factor", cure)
-        levels[name] = number_list(values, name)
+        levels[name] = parse_numbers(name, values)
     plan = full_factorial(levels, repeats=repeats, seed=seed)
     header = [*_OWN_COLUMNS[:3], *levels]
     trials = zip(plan.point.tolist(), plan.repeat.tolist(), plan.settings.tolist(), strict=True)
@@ -51,5 +51,9 @@ def command(
         from boomlife.plots.style import save_figure
 
         save_figure(plan_figure(plan), plot)
-    result = {"factors": plan.factors, "trials": [dict(zip(header, row, strict=True)) for row in rows]}
+    result = {
+        "factors": plan.factors,
+        "trials": [dict(zip(header, row, strict=True)) for row in rows],
+        "out": out,
+    }
     terminal.finish(result, (), as_json, lambda: None if out else terminal.show_table(header, rows))

@@ -70,7 +70,6 @@ def _dynamic(
 
 
 def _season(season: Extrapolation, cycles: Cycles, hours: float | None, slope: float) -> dict[str, Any]:
-    longer = equivalent_range(season.cycles, slope=slope, equivalent_cycles=season.factor)
     return {
         "hours": hours,
         "factor": season.factor,
@@ -79,7 +78,7 @@ def _season(season: Extrapolation, cycles: Cycles, hours: float | None, slope: f
         "largest_range": season.largest_range,
         "largest_range_p5": season.largest_range_interval[0],
         "largest_range_p95": season.largest_range_interval[1],
-        "damage_ratio": (longer / equivalent_range(cycles, slope=slope, equivalent_cycles=1)) ** slope,
+        "damage_ratio": season.damage_ratio(cycles, slope=slope),
     }
 
 
@@ -90,6 +89,18 @@ def _spectra(cycles: Cycles) -> dict[str, list[dict[str, float]]]:
         name: [dict(zip(vars(table), row, strict=True)) for row in zip(*vars(table).values(), strict=True)]
         for name, table in tables.items()
     }
+
+
+def _write_spectrum(cycles: Cycles, out: Path, file: Path) -> None:
+    spectrum = exceedance(cycles)
+    rows = np.column_stack([spectrum.range, np.diff(spectrum.cycles, prepend=0), spectrum.cycles])
+    write_atomically(out, csv_text(("range", "count", "cumulative"), rows), inputs=[file])
+
+
+def _show(result: dict[str, Any]) -> None:
+    shown = result | (result["extrapolation"] or {})
+    title = f"{result['channel']} ({result['unit']})" if result["unit"] else result["channel"]
+    show_table((title, ""), ((label, shown[key]) for key, label in _LABELS.items() if key in shown))
 
 
 @reads_files
@@ -107,7 +118,9 @@ def command(
     unseen: Annotated[
         float | None, _number("--static-stress", "LOAD", "Dead load that it does not see.")
     ] = None,
-    hours: Annotated[float | None, _number("--extrapolate", "HOURS", "Such as 550, for a season.")] = None,
+    hours: Annotated[
+        float | None, _number("--extrapolate-hours", "HOURS", "Such as 550, for a season.")
+    ] = None,
     threshold: Annotated[float | None, _number("--tail-from", "RANGE", "Fit the tail above this.")] = None,
     limit: Annotated[float | None, _number("--range-limit", "RANGE", "No cycle can exceed this.")] = None,
     seed: Annotated[int, typer.Option("--seed", min=0, help="For the extrapolation's interval.")] = 0,
@@ -123,7 +136,7 @@ def command(
         raise InputError(file, "the static load is given twice", "Give --static-level or --static-stress")
     if hours is None and (threshold is not None or limit is not None):
         raise InputError(
-            file, "--tail-from and --range-limit shape an extrapolation", "Give --extrapolate HOURS"
+            file, "--tail-from and --range-limit shape an extrapolation", "Give --extrapolate-hours"
         )
     cleaned = open_one_channel(file, reading, cleaning)
     [channel] = cleaned.channels
@@ -143,32 +156,21 @@ def command(
         dynamic, findings = _dynamic(statistics, static, unseen)
         season = None
         if hours is not None:
-            require_positive("--extrapolate", hours)
+            require_positive("--extrapolate-hours", hours)
             factor = hours * 3600 / duration_s
             season = extrapolate(cycles, factor, threshold_range=threshold, limit_range=limit, seed=seed)
     result |= {
         **dynamic,
         "extrapolation": season and _season(season, cycles, hours, slope),
         **_spectra(cycles),
+        "out": out,
     }
     if out:
-        spectrum = exceedance(season.cycles if season else cycles)
-        rows = np.column_stack([spectrum.range, np.diff(spectrum.cycles, prepend=0), spectrum.cycles])
-        write_atomically(out, csv_text(("range", "count", "cumulative"), rows), inputs=[file])
+        _write_spectrum(season.cycles if season else cycles, out, file)
     if plot:
         from boomlife.plots.loads import loads_figure
         from boomlife.plots.style import save_figure
 
         save_figure(loads_figure(cycles, channel, season), plot, inputs=[file])
-
-    def show() -> None:
-        shown = result | (result["extrapolation"] or {})
-        title = f"{channel.name} ({channel.unit})" if channel.unit else channel.name
-        show_table((title, ""), ((label, shown[key]) for key, label in _LABELS.items() if key in shown))
-
-    finish(
-        result,
-        gather(cleaned.findings, counted.findings, findings, season.findings if season else ()),
-        as_json,
-        show,
-    )
+    noticed = gather(cleaned.findings, counted.findings, findings, season.findings if season else ())
+    finish(result, noticed, as_json, lambda: _show(result))

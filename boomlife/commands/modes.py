@@ -7,19 +7,21 @@ import typer
 
 from boomlife.commands.cleaned_recording import open_one_channel
 from boomlife.commands.cleaning_options import MaxFrequencyOption, cleans
+from boomlife.commands.number_text import rounded
 from boomlife.commands.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
 from boomlife.errors import blaming
 from boomlife.findings import gather
 from boomlife.terminal import finish, show_table
+from daq.recording import Channel
 from processing.cleaning import Cleaning
-from processing.dynamics import ModeFinder
+from processing.dynamics import Mode, ModeFinder
 
 
 @reads_files
 @cleans
 def command(
     file: FileArgument,
-    count: Annotated[int, typer.Option("--count", help="How many of the strongest modes to list.")] = 5,
+    count: Annotated[int, typer.Option("--modes", help="How many of the strongest modes to list.")] = 5,
     max_frequency_hz: MaxFrequencyOption = None,
     plot: PlotOption = None,
     as_json: JsonOption = False,
@@ -27,7 +29,7 @@ def command(
     reading: Reading,
     cleaning: Cleaning,
 ) -> None:
-    """Natural frequencies and damping of one channel. For a free decay, start --window at the release."""
+    """Natural frequencies and damping of one channel, from a free decay or a field run."""
     cleaned = open_one_channel(file, reading, cleaning)
     [channel] = cleaned.channels
     with blaming(file):
@@ -41,30 +43,28 @@ def command(
 
         save_figure(modes_figure(found, channel), plot, inputs=[file])
     modes = [asdict(mode) | {"log_decrement": mode.log_decrement} for mode in found.modes]
-
-    def show() -> None:
-        header = (
-            "Frequency (Hz)",
-            "+-",
-            "Damping (%)",
-            "+-",
-            "Log decrement",
-            f"RMS ({channel.unit or 'as read'})",
-        )
-        rows = (
-            (
-                m.frequency_hz,
-                m.frequency_sd_hz,
-                100 * m.damping_ratio,
-                100 * m.damping_sd,
-                m.log_decrement,
-                m.rms,
-            )
-            for m in found.modes
-        )
-        digits = (5, 2, 3, 2, 3, 3)
-        rounded = ([float(f"{each:.{n}g}") for each, n in zip(row, digits, strict=True)] for row in rows)
-        show_table(header, rounded, f"{channel.name}: modes, with one standard deviation")
-
     result = {"channel": channel.name, "unit": channel.unit, "modes": modes}
-    finish(result, gather(cleaned.findings, found.findings), as_json, show)
+    finish(result, gather(cleaned.findings, found.findings), as_json, lambda: _show(found.modes, channel))
+
+
+def _show(modes: tuple[Mode, ...], channel: Channel) -> None:
+    header = (
+        "Frequency (Hz)",
+        "+-",
+        "Damping (%)",
+        "+-",
+        "Log decrement",
+        f"RMS ({channel.unit or 'as read'})",
+    )
+    rows = (
+        (
+            rounded(mode.frequency_hz, 5),
+            rounded(mode.frequency_sd_hz, 2),
+            rounded(100 * mode.damping_ratio, 3),
+            rounded(100 * mode.damping_sd, 2),
+            rounded(mode.log_decrement, 3),
+            rounded(mode.rms, 3),
+        )
+        for mode in modes
+    )
+    show_table(header, rows, f"{channel.name}: modes, with one standard deviation")

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from boomlife import terminal
 from boomlife.commands import calibration_output as output
+from boomlife.commands.number_text import parse_numbers
 from boomlife.commands.options import JsonOption, PlotOption, Reading, reads_files
 from boomlife.errors import InputError, blaming
 from boomlife.findings import gather
@@ -41,7 +42,7 @@ def command(
     unit: Annotated[
         str | None, typer.Option(help="Of channels that give none, or after --scale: microstrain, MPa ...")
     ] = None,
-    angle: Annotated[
+    angle_deg: Annotated[
         float | None,
         typer.Option(help="Direction of the direct stress, in degrees from A. Default: the worst."),
     ] = None,
@@ -53,15 +54,15 @@ def command(
     """Solve a rosette for three strains, or for every sample of a recording."""
     units.require_modulus(modulus)
     units.require_poisson(poisson)
-    require_finite(angle=angle)
+    require_finite(angle_deg=angle_deg)
     solve = functools.partial(rosette_stress, layout=layout, modulus_mpa=modulus, poisson=poisson)
     if microstrain is not None and path is None:
-        strains = output.number_list(microstrain, "--microstrain")
+        strains = parse_numbers("--microstrain", microstrain)
         if len(strains) != 3:
             raise InputError(
                 "--microstrain", f"it has {len(strains)} numbers", "Give three, like 500,300,-100"
             )
-        _one_state(solve(*strains), angle, plot, as_json)
+        _one_state(solve(*strains), angle_deg, plot, as_json)
     elif microstrain is None and path is not None:
         if reading.channel is not None:
             raise InputError("--channel", "a rosette has three channels", "Name them with --gauges A,B,C")
@@ -72,7 +73,7 @@ def command(
         def solve_values(values: Sequence[NDArray]) -> PlaneStress:
             return solve(*(each * factor for each, factor in zip(values, per_value, strict=True)))
 
-        _whole_record(recording, indices, solve_values, angle, plot, as_json)
+        _whole_record(recording, indices, solve_values, angle_deg, plot, as_json)
     else:
         raise InputError("rosette", "it needs one source of strains", "Give a FILE, or --microstrain A,B,C")
 
@@ -173,7 +174,7 @@ def _whole_record(
     def show() -> None:
         output.show_figures(figures)
         terminal.say()
-        terminal.show_table(("stress", "min, MPa", "max, MPa", "cycles", "max range, MPa"), rows)
+        terminal.show_table(("Stress", "Min (MPa)", "Max (MPa)", "Cycles", "Largest range (MPa)"), rows)
 
     result = {**figures, "signals": [dict(zip(header, row, strict=True)) for row in rows]}
     findings = gather(recording.findings, survey.findings, *(signal.findings for signal in signals))

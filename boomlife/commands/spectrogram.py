@@ -55,12 +55,13 @@ def command(
         from boomlife.plots.style import save_figure
 
         save_figure(spectrogram_figure(found, channel), plot, inputs=[file])
-    rows = np.column_stack([found.time_s, found.rms, found.dominant_hz])
+    rows = np.column_stack([found.time_s, found.rms, found.dominant_frequency_hz])
     result = {
         "channel": channel.name,
         "unit": channel.unit,
         "resolution_hz": found.frequency_hz[1],
-        "slices": [dict(zip(("time_s", "rms", "dominant_hz"), row, strict=True)) for row in rows],
+        "slices": [dict(zip(("time_s", "rms", "dominant_frequency_hz"), row, strict=True)) for row in rows],
+        "out": out,
     }
 
     def show() -> None:

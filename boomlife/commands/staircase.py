@@ -9,14 +9,16 @@ from numpy.typing import NDArray
 
 from boomlife import terminal
 from boomlife.commands import calibration_output as output
+from boomlife.commands.number_text import parse_numbers
 from boomlife.commands.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
 from boomlife.errors import InputError, blaming
 from boomlife.findings import gather
 from boomlife.pipeline.scan import require_rate
-from calibration import Calibration, find_plateaus, fit_staircase
+from calibration import Calibration, Fit, Plateau, find_plateaus, fit_staircase
 from calibration.findings import require_positive
 from calibration.staircase import MAX_SAMPLES, require_unclipped
 from daq.recording import Recording
+from daq.timing import Timing
 
 
 @reads_files
@@ -46,7 +48,7 @@ def command(
     if out and (loads is None or reading.offset is not None or reading.scale is not None):
         cause = "a calibration file needs the loads, and the readings as recorded"
         raise InputError("--out", cause, "Give --loads, without --offset and --scale")
-    steps = None if loads is None else output.number_list(loads, "--loads") * passes
+    steps = None if loads is None else parse_numbers("--loads", loads) * passes
     per_load = output.stress_per_load(rig, mpa_per_load, load_unit)
     recording = reading.open(path)
     index = recording.index_of(reading.channel)
@@ -66,11 +68,7 @@ def command(
             findings = calibration.findings
             output.write_calibration(calibration, out, [path])
     timing = recording.timing(index)
-    plateaus = tuple(
-        replace(each, start_s=float(start_s), end_s=float(last_s) + 1 / rate_hz)
-        for each in plateaus
-        for start_s, last_s in [timing.seconds(np.round([each.start_s * rate_hz, each.end_s * rate_hz - 1]))]
-    )
+    plateaus = tuple(_on_the_clock(each, timing, rate_hz) for each in plateaus)
     if plot:
         from boomlife.plots.staircase import staircase_figure
         from boomlife.plots.style import save_figure
@@ -79,17 +77,25 @@ def command(
     result: dict[str, Any] = {
         "plateaus": plateaus,
         "fits": [output.fit_summary(name, fit, per_load, gain)] if fit else [],
+        "out": out,
     }
+    noticed = [*recording.findings, *gather(findings, channel=name)]
+    terminal.finish(result, noticed, as_json, lambda: _show(plateaus, fit, result["fits"]))
 
-    def show() -> None:
-        paired = zip(plateaus, fit.load.tolist() if fit else [None] * len(plateaus), strict=True)
-        rows = [(each.start_s, each.end_s, load, each.reading, each.sd) for each, load in paired]
-        terminal.show_table(("from, s", "to, s", "load", "reading", "SD"), rows, f"{len(rows)} plateaus")
-        for summary in result["fits"]:
-            terminal.say()
-            output.show_fit(summary)
 
-    terminal.finish(result, [*recording.findings, *gather(findings, channel=name)], as_json, show)
+def _on_the_clock(plateau: Plateau, timing: Timing, rate_hz: float) -> Plateau:
+    """Plateaus are found by sample number, which leaves pauses out."""
+    start_s, last_s = timing.seconds(np.round([plateau.start_s * rate_hz, plateau.end_s * rate_hz - 1]))
+    return replace(plateau, start_s=float(start_s), end_s=float(last_s) + 1 / rate_hz)
+
+
+def _show(plateaus: tuple[Plateau, ...], fit: Fit | None, summaries: list[dict[str, Any]]) -> None:
+    paired = zip(plateaus, fit.load.tolist() if fit else [None] * len(plateaus), strict=True)
+    rows = [(each.start_s, each.end_s, load, each.reading, each.sd) for each, load in paired]
+    terminal.show_table(("From (s)", "To (s)", "Load", "Reading", "SD"), rows, f"{len(rows)} plateaus")
+    for summary in summaries:
+        terminal.say()
+        output.show_fit(summary)
 
 
 def _whole_channel(recording: Recording, index: int) -> NDArray[np.float64]:

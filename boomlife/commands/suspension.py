@@ -8,10 +8,12 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
+from boomlife.commands.number_text import rounded
+from boomlife.commands.option_groups import option_group
 from boomlife.commands.options import JsonOption, PlotOption, Reading, reads_files
 from boomlife.errors import InputError
 from boomlife.findings import Finding, gather
-from boomlife.modelling.options import SuspensionOptions, describe, option_group
+from boomlife.modelling.options import SuspensionOptions, describe
 from boomlife.modelling.outputs import write_run
 from boomlife.modelling.ride import RideOptions
 from boomlife.terminal import finish, say, show_table
@@ -23,12 +25,11 @@ from boomsim import (
     Suspension,
     Waves,
     natural_frequencies,
+    resonance_sweep,
     simulate,
-    speed_sweep,
     steady_state,
 )
 
-_SWEEP_SPEEDS = 60
 _ROWS = (
     ("natural_frequency_rad_s", "Natural frequency of the springs, sqrt(2c/m)", "rad/s"),
     ("heave_frequency_rad_s", "Heave frequency through the linkage", "rad/s"),
@@ -74,6 +75,7 @@ def command(
     response = simulate(boom, suspension, ride.frames[0])
     natural = natural_frequencies(boom, suspension)
     result: dict[str, Any] = {
+        "simulated": True,
         "ground": ride.name,
         "speed_kmh": ride.speeds_kmh[0],
         "steady": shaking.grounds("sine") == ["sine"],
@@ -81,6 +83,7 @@ def command(
         "heave_frequency_rad_s": natural.heave_rad_s,
         "roll_frequency_rad_s": natural.roll_rad_s,
         **_extremes(response),
+        "out": out,
     }
     findings, sweep = gather(response.findings), None
     if result["steady"]:
@@ -100,15 +103,11 @@ def command(
     def show() -> None:
         speed = "" if result["speed_kmh"] is None else f" at {result['speed_kmh']:.3g} km/h"
         say(f"Simulated {mass:g} kg rigid boom; {describe(suspension)}")
-        rows = [(name, _rounded(result[key]), unit) for key, name, unit in _ROWS if key in result]
+        rows = [(name, rounded(result[key], 4), unit) for key, name, unit in _ROWS if key in result]
         state = "steady motion" if result["steady"] else f"{response.frame.duration_s:g} s from rest"
         show_table(("Quantity", "Value", "Unit"), rows, f"Ground: {ride.name}{speed}, {state}")
 
     finish(result, findings, as_json, show)
-
-
-def _rounded(value: float | None) -> float | None:
-    return None if value is None else float(f"{value:.4g}")
 
 
 def _extremes(response: Response) -> dict[str, float]:
@@ -118,7 +117,9 @@ def _extremes(response: Response) -> dict[str, float]:
         "downward_acceleration_ms2": float(boom_ms2.min()),
         "roll_peak_rad": float(np.abs(response.roll_rad).max()),
         "peak_travel_m": response.peak_travel_m,
-        "isolation_ratio": float(frame_ms2.std() / boom_ms2.std()) if frame_ms2.any() else math.nan,
+        "isolation_ratio": float(frame_ms2.std() / boom_ms2.std())
+        if boom_ms2.std() and frame_ms2.any()
+        else math.nan,
     }
 
 
@@ -126,26 +127,15 @@ def _on_waves(
     boom: RigidBoom, suspension: Suspension, waves: Waves, speed_kmh: float, with_roll: bool
 ) -> tuple[dict[str, Any], SpeedSweep, tuple[Finding, ...]]:
     natural, steady = natural_frequencies(boom, suspension), steady_state(boom, suspension, waves, speed_kmh)
-    heave_kmh = waves.speed_kmh(natural.heave_rad_s)
-    top_kmh = min(max(1.8 * heave_kmh, 1.2 * speed_kmh, 10), 100)
-    speeds_kmh = np.linspace(top_kmh / _SWEEP_SPEEDS, top_kmh, _SWEEP_SPEEDS).tolist()
     # Roll takes minutes to settle and has no part in the isolation, so it is swept only to be drawn.
-    heaving = replace(waves, roll_amplitude_rad=0)
-    if with_roll:
-        near_roll_kmh = waves.speed_kmh(natural.roll_rad_s) * np.linspace(0.6, 2.4, 37)
-        speeds_kmh += [kmh for kmh in near_roll_kmh.tolist() if speeds_kmh[0] < kmh < top_kmh]
-    sweep = speed_sweep(boom, suspension, waves if with_roll else heaving, speeds_kmh)
-    worst_kmh = sweep.resonant_speed_kmh
-    if worst_kmh is not None:
-        closer_kmh = worst_kmh + np.linspace(-1, 1, 11) * top_kmh / _SWEEP_SPEEDS
-        closer = speed_sweep(boom, suspension, heaving, np.minimum(closer_kmh, top_kmh).tolist())
-        worst_kmh = closer.resonant_speed_kmh or worst_kmh
+    swept = waves if with_roll else replace(waves, roll_amplitude_rad=0)
+    sweep = resonance_sweep(boom, suspension, swept, including_kmh=speed_kmh)
     figures = {key: value for key, value in asdict(steady).items() if key != "findings"}
     figures |= {
         "ground_frequency_rad_s": waves.frequency_rad_s(speed_kmh),
         "resonant_speed_kmh": waves.speed_kmh(natural.springs_rad_s),
-        "heave_resonant_speed_kmh": heave_kmh,
-        "worst_isolation_speed_kmh": worst_kmh,
+        "heave_resonant_speed_kmh": waves.speed_kmh(natural.heave_rad_s),
+        "worst_isolation_speed_kmh": sweep.resonant_speed_kmh,
         "roll_resonant_speed_kmh": waves.speed_kmh(natural.roll_rad_s),
     }
     return figures, sweep, gather(steady.findings, sweep.findings)

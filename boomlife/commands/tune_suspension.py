@@ -6,16 +6,17 @@ from typing import Annotated, Any
 
 import typer
 
+from boomlife.commands.number_text import parse_interval, rounded
+from boomlife.commands.option_groups import option_group
 from boomlife.commands.options import JsonOption, PlotOption, Reading, reads_files
+from boomlife.errors import InputError
 from boomlife.findings import Finding, gather
 from boomlife.modelling.life import GaugeLives
 from boomlife.modelling.model_file import load_model, require_writable, save_model
-from boomlife.modelling.options import ModelArgument, SuspensionOptions, option_group
+from boomlife.modelling.options import ModelArgument, SuspensionOptions
 from boomlife.modelling.ride import STRESS_GROUND, RideOptions
 from boomlife.terminal import finish, progress_bar, say, show_table
-from boomsim import Course, Limits, SearchRanges, Trial, tune_suspension
-
-Range = tuple[float, float]
+from boomsim import Course, Limits, SearchRanges, Trial, Tuning, tune_suspension
 
 _ROWS = {
     "stiffness_n_m": "Stiffness (N/m a side)",
@@ -43,11 +44,15 @@ def command(
     ] = Limits.travel_m,
     max_tip_m: Annotated[float, typer.Option(help="Tip movement allowed, either way.")] = Limits.tip_m,
     max_sag_m: Annotated[float, typer.Option(help="Sag allowed under the boom's own weight.")] = Limits.sag_m,
-    stiffness_range: Annotated[Range, typer.Option(help="N/m a side.")] = SearchRanges.stiffness_n_m,
-    damping_range: Annotated[Range, typer.Option(help="N s/m a side.")] = SearchRanges.damping_ns_m,
+    stiffness_range: Annotated[
+        str | None, typer.Option(metavar="LOW:HIGH", help="N/m a side. Default: 10000:300000.")
+    ] = None,
+    damping_range: Annotated[
+        str | None, typer.Option(metavar="LOW:HIGH", help="N s/m a side. Default: 500:20000.")
+    ] = None,
     link_range_m: Annotated[
-        Range | None, typer.Option(help="For the link and the anchor.")
-    ] = SearchRanges.links_m,
+        str | None, typer.Option(metavar="LOW:HIGH", help="For the link and the anchor. Default: 0.3:0.8.")
+    ] = None,
     keep_linkage: Annotated[
         bool, typer.Option("--keep-linkage", help="Vary only springs and dampers.")
     ] = False,
@@ -66,6 +71,7 @@ def command(
 
     Repeat --speed-kmh for every working speed, or the search may only move the resonance to another.
     """
+    ranges = _ranges(stiffness_range, damping_range, link_range_m, keep_linkage)
     model = load_model(model_file)
     model = replace(model, suspension=springs.applied_to(model.suspension))
     if out:
@@ -79,8 +85,6 @@ def command(
         limits=Limits(travel_m=max_travel_m, tip_m=max_tip_m, sag_m=max_sag_m),
         skip_s=ride.lead_in_s,
     )
-    links_m = None if keep_linkage else link_range_m
-    ranges = SearchRanges(stiffness_n_m=stiffness_range, damping_ns_m=damping_range, links_m=links_m)
     with progress_bar("Trying suspensions") as progress:
         tuning = tune_suspension(course, model.suspension, ranges=ranges, trials=trials, progress=progress)
     columns = {"before": tuning.before, "best": tuning.best}
@@ -89,15 +93,8 @@ def command(
         findings = gather(findings, response.findings, lives.findings(response))
     if any(":" in ground for ground in shaking.grounds(STRESS_GROUND)):
         other = replace(shaking, seed=(shaking.seed or 0) + 1).for_stress(reading, model.chassis)
-        columns["on_other_ground"] = check = replace(course, frames=other.frames).judge(
-            tuning.best.suspension
-        )
-        if tuning.best.within_limits and not check.within_limits:
-            message = (
-                f"On another stretch of the same ground the best suspension passes a limit by "
-                f"{check.excess:.0%}. Tighten the limits, or give a longer --duration."
-            )
-            findings = gather(findings, [Finding("limits_passed_elsewhere", message)])
+        columns["on_other_ground"] = replace(course, frames=other.frames).judge(tuning.best.suspension)
+        findings = gather(findings, _findings_elsewhere(tuning, columns["on_other_ground"]))
     if plot:
         from boomlife.plots.style import save_figure
         from boomlife.plots.tuning import tuning_figure
@@ -107,29 +104,46 @@ def command(
     if written:
         tuned = replace(model, name=f"{model.name[:140]}, tuned", suspension=tuning.best.suspension)
         save_model(tuned, written, inputs=shaking.inputs, comment="Written by `boomlife tune-suspension`.")
-    figures = {name: _figures(trial) for name, trial in columns.items()}
-
-    def show() -> None:
-        rows = [(label, *(_rounded(each[key]) for each in figures.values())) for key, label in _ROWS.items()]
-        rows.append(
-            ("Within the limits", *("yes" if each.within_limits else "no" for each in columns.values()))
-        )
-        header = ("", *(name.replace("_", " ").capitalize() for name in columns))
-        show_table(header, rows, f"Simulated: {len(tuning.trials)} suspensions on {ride.name}")
-        if out:
-            say(f"Wrote {out}" if written else f"{out} was not written: nothing keeps within the limits")
-
-    result = {
-        "simulated": True,
-        "ground": ride.name,
-        "speeds_kmh": ride.speeds_kmh,
-        "trials": len(tuning.trials),
-    }
-    finish({**result, **figures, "out": written}, findings, as_json, show)
+    result = {"simulated": True, "ground": ride.name, "speeds_kmh": ride.speeds_kmh}
+    result |= {"trials": len(tuning.trials), **{name: _figures(each) for name, each in columns.items()}}
+    title = f"Simulated: {len(tuning.trials)} suspensions on {ride.name}"
+    finish({**result, "out": written}, findings, as_json, lambda: _show(columns, title, out))
 
 
-def _rounded(value: float | None) -> float | None:
-    return None if value is None else float(f"{value:.3g}")
+def _ranges(
+    stiffness: str | None, damping: str | None, links: str | None, keep_linkage: bool
+) -> SearchRanges:
+    if keep_linkage and links:
+        raise InputError("--link-range-m", "it has no effect with --keep-linkage", "Give only one of them")
+
+    def ends(option: str, text: str | None, default: Any) -> Any:
+        return default if text is None else parse_interval(option, text)
+
+    return SearchRanges(
+        stiffness_n_m=ends("--stiffness-range", stiffness, SearchRanges.stiffness_n_m),
+        damping_ns_m=ends("--damping-range", damping, SearchRanges.damping_ns_m),
+        links_m=None if keep_linkage else ends("--link-range-m", links, SearchRanges.links_m),
+    )
+
+
+def _findings_elsewhere(tuning: Tuning, elsewhere: Trial) -> list[Finding]:
+    if elsewhere.within_limits or not tuning.best.within_limits:
+        return []
+    message = (
+        f"On another stretch of the same ground the best suspension passes a limit by "
+        f"{elsewhere.excess:.0%}. Tighten the limits, or give a longer --duration."
+    )
+    return [Finding("limits_passed_elsewhere", message)]
+
+
+def _show(columns: dict[str, Trial], title: str, out: Path | None) -> None:
+    figures = [_figures(trial) for trial in columns.values()]
+    rows = [(label, *(rounded(each[key], 3) for each in figures)) for key, label in _ROWS.items()]
+    verdicts = ("Within the limits", *("yes" if each.within_limits else "no" for each in columns.values()))
+    show_table(("", *(name.replace("_", " ").capitalize() for name in columns)), [*rows, verdicts], title)
+    if out:
+        written = columns["best"].within_limits
+        say(f"Wrote {out}" if written else f"{out} was not written: nothing keeps within the limits")
 
 
 def _figures(trial: Trial) -> dict[str, Any]:

@@ -1,9 +1,6 @@
-"""Groups of options, each delivered to a command as one argument."""
+"""The options that choose a boom model and change its suspension."""
 
-import dataclasses
 import functools
-import inspect
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -12,37 +9,10 @@ import typer
 
 from boomsim import Linkage, Suspension
 
-Command = Callable[..., None]
-
 ModelArgument = Annotated[
     Path | None,
     typer.Argument(metavar="[MODEL]", help="A boom model, such as the demo's boom.toml (the default)."),
 ]
-
-
-def option_group(argument: str, group: type) -> Callable[[Command], Command]:
-    """Give a command the options that are the fields of the dataclass `group`."""
-    fields = dataclasses.fields(group)
-
-    def decorate(command: Command) -> Command:
-        @functools.wraps(command)
-        def with_group(**arguments: Any) -> None:
-            given = group(**{field.name: arguments.pop(field.name) for field in fields})
-            command(**arguments, **{argument: given})
-
-        keyword = inspect.Parameter.KEYWORD_ONLY
-        parameters = [
-            each for each in inspect.signature(command).parameters.values() if each.name != argument
-        ]
-        parameters += [
-            inspect.Parameter(field.name, keyword, default=field.default, annotation=field.type)
-            for field in fields
-        ]
-        with_group.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-        with_group.__annotations__ = {each.name: each.annotation for each in parameters}
-        return with_group
-
-    return decorate
 
 
 def given(**values: Any) -> dict[str, Any]:

@@ -10,7 +10,7 @@ import typer
 
 from boomlife.campaign.section import did_you_mean
 from boomlife.commands.cleaned_recording import CleanedRecording
-from boomlife.commands.cleaning_options import parse_interval
+from boomlife.commands.number_text import parse_interval
 from boomlife.commands.options import Reading
 from boomlife.errors import InputError, blaming
 from boomlife.findings import Finding, gather
@@ -52,7 +52,7 @@ _NEEDS = {
     "window": ("frame",),
     "roll_channel": ("frame",),
     "roll_scale": ("frame",),
-    "cutoff_hz": ("frame",),
+    "cutoff": ("frame",),
 }
 
 _option = functools.partial(typer.Option, rich_help_panel="What shakes the boom")
@@ -84,17 +84,21 @@ class RideOptions:
     roll_rad: Annotated[float | None, _option(help="Roll amplitude of sine ground. Default: 0.052.")] = None
     bump_height_m: Annotated[float | None, _option(help="Negative for a hole. Default: 0.1.")] = None
     both_wheels: Annotated[bool | None, _option("--both-wheels", help="Both wheels meet the bump.")] = None
-    frame: Annotated[
+    frame_file: Annotated[
         Path | None, _option(help="A recording whose --channel is the frame's upward acceleration.")
     ] = None
-    window: Annotated[str | None, _option(metavar="START:END", help="The seconds of --frame to use.")] = None
-    roll_channel: Annotated[str | None, _option(help="The frame's roll rate in --frame.")] = None
+    window: Annotated[
+        str | None, _option(metavar="START:END", help="The seconds of --frame-file to use.")
+    ] = None
+    roll_channel: Annotated[str | None, _option(help="The frame's roll rate in --frame-file.")] = None
     roll_scale: Annotated[float | None, _option(help="deg/s per count of --roll-channel.")] = None
-    cutoff_hz: Annotated[float | None, _option(help="Lowest frequency kept of --frame. Default: 0.2.")] = None
+    cutoff: Annotated[
+        float | None, _option(metavar="HZ", help="Lowest frequency kept of --frame-file. Default: 0.2.")
+    ] = None
 
     @property
     def inputs(self) -> list[Path]:
-        return [self.frame] if self.frame else []
+        return [self.frame_file] if self.frame_file else []
 
     @property
     def speeds_kmh(self) -> tuple[float, ...]:
@@ -108,9 +112,13 @@ class RideOptions:
         return Waves(**sizes, **given(bump_length_m=self.bump_length_m))
 
     def grounds(self, default: str) -> list[str]:
-        if self.frame and self.ground:
-            raise InputError("--ground", "--frame already says how the frame moves", "Give only one of them")
-        grounds = [] if self.frame else list(dict.fromkeys(each.lower() for each in self.ground or [default]))
+        if self.frame_file and self.ground:
+            raise InputError(
+                "--ground", "--frame-file already says how the frame moves", "Give only one of them"
+            )
+        grounds = (
+            [] if self.frame_file else list(dict.fromkeys(each.lower() for each in self.ground or [default]))
+        )
         for ground in grounds:
             if ground not in _GROUNDS:
                 raise InputError(
@@ -119,7 +127,7 @@ class RideOptions:
         kinds = {ground.partition(":")[0] for ground in grounds} or {"frame"}
         for name, needs in _NEEDS.items():
             if getattr(self, name) is not None and kinds.isdisjoint(needs):
-                cure = "--frame" if needs == ("frame",) else f"--ground {' or '.join(needs)}"
+                cure = "--frame-file" if needs == ("frame",) else f"--ground {' or '.join(needs)}"
                 raise InputError(
                     f"--{name.replace('_', '-')}", "it has no effect here", f"Remove it, or use {cure}"
                 )
@@ -136,10 +144,12 @@ class RideOptions:
     ) -> Ride:
         """With `settled`, the sprayer sets off gently before the run; without, the boom starts at rest."""
         grounds = self.grounds(default_ground)
-        if self.frame:
-            return self._measured(reading.open(self.frame), reading.channel)
+        if self.frame_file:
+            return self._measured(reading.open(self.frame_file), reading.channel)
         if reading != Reading(ReadOptions()):
-            raise InputError("--frame", "reading options were given without it", "Add it, or remove them")
+            raise InputError(
+                "--frame-file", "reading options were given without it", "Add it, or remove them"
+            )
         lead_in_s = _LEAD_IN_S if settled else 0.0
         duration_s = default_duration_s if self.duration is None else self.duration
         require_within("duration", duration_s, 1, MAX_DURATION_S / len(self.speeds_kmh) - lead_in_s, "s")
@@ -198,7 +208,7 @@ class RideOptions:
                 "Without --roll-channel the frame only heaves: stress and tip movement from roll are missing."
             )
             findings.append(Finding("roll_not_measured", message))
-        options = given(highpass_hz=self.cutoff_hz, roll_rate_rad_s=roll_rate[0] if roll_rate else None)
+        options = given(highpass_hz=self.cutoff, roll_rate_rad_s=roll_rate[0] if roll_rate else None)
         with blaming(source.path):
             frame = measured_frame(acceleration_ms2, rate_hz, **options)
         # Faults of the measurement travel with the motion, and so into the recording made from it.

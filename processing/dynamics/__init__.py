@@ -3,7 +3,7 @@
 from processing.dynamics.integration import DisplacementIntegrator, displacement
 from processing.dynamics.modes import ModalAnalysis, Mode, ModeFinder
 from processing.dynamics.spectrogram import Spectrogram, SpectrogramAccumulator
-from processing.dynamics.transfer import Transfer, TransferAccumulator
+from processing.dynamics.transfer import Transfer, TransferAccumulator, TransferPeak
 
 __all__ = [
     "DisplacementIntegrator",
@@ -14,5 +14,6 @@ __all__ = [
     "SpectrogramAccumulator",
     "Transfer",
     "TransferAccumulator",
+    "TransferPeak",
     "displacement",
 ]

@@ -28,7 +28,7 @@ class Spectrogram:
     findings: tuple[Finding, ...] = ()
 
     @property
-    def dominant_hz(self) -> NDArray[np.float64]:
+    def dominant_frequency_hz(self) -> NDArray[np.float64]:
         """The strongest line above zero at each time; NaN where nothing moves."""
         moving = np.nan_to_num(self.density[:, 1:])
         return np.where(moving.any(axis=1), self.frequency_hz[1 + moving.argmax(axis=1)], np.nan)

@@ -31,6 +31,13 @@ def _ratio(numerator: NDArray, denominator: NDArray) -> NDArray[np.float64]:
     return np.divide(numerator, denominator, out=np.full(len(numerator), np.nan), where=denominator > 0)
 
 
+@dataclass(frozen=True)
+class TransferPeak:
+    frequency_hz: float
+    transmissibility: float
+    coherence: float
+
+
 @dataclass(frozen=True, eq=False)
 class Transfer:
     """One-sided densities of an input, such as the frame's acceleration, and an output: the boom's."""
@@ -57,6 +64,16 @@ class Transfer:
     def phase_deg(self) -> NDArray[np.float64]:
         """Negative where the output lags."""
         return np.degrees(np.angle(self.cross_density))
+
+    @property
+    def peak(self) -> TransferPeak | None:
+        """The largest transmissibility that the coherence supports."""
+        trusted = np.flatnonzero((self.coherence >= TRUSTED_COHERENCE) & (self.frequency_hz > 0))
+        if not len(trusted):
+            return None
+        line = trusted[self.transmissibility[trusted].argmax()]
+        columns = (self.frequency_hz, self.transmissibility, self.coherence)
+        return TransferPeak(*(float(column[line]) for column in columns))
 
     def _within(self, band_hz: tuple[float, float] | None) -> NDArray[np.bool_]:
         low_hz, high_hz = band_hz or (0.0, math.inf)

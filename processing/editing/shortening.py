@@ -134,14 +134,28 @@ def _fewest_parts(
     return parts_for(count) if count <= len(ranking) else None
 
 
+def _lengths(samples: int, rate_hz: float, piece_s: float, fade_s: float) -> tuple[int, int]:
+    """The samples in a piece and in a fade."""
+    if not (min(piece_s, fade_s) * rate_hz >= 2 and 2 * max(piece_s, fade_s) * rate_hz <= samples):
+        raise ProcessingError(
+            f"pieces of {piece_s:g} s and fades of {fade_s:g} s do not suit this record. "
+            f"Give both from {2 / rate_hz:g} to {samples / rate_hz / 2:g} s."
+        )
+    if samples > MAX_WINDOWS * round(piece_s * rate_hz):
+        raise ProcessingError(
+            f"the record has over {MAX_WINDOWS:,} pieces of {piece_s:g} s. Give longer ones."
+        )
+    return round(piece_s * rate_hz), round(fade_s * rate_hz)
+
+
 def shorten(
     channels: Mapping[str, ArrayLike],
     rate_hz: float,
     damage: Mapping[str, DamageRule],
     *,
     retain: float = 0.9,
-    window_s: float = 2.0,
-    join_s: float = 0.5,
+    piece_s: float = 2.0,
+    fade_s: float = 0.5,
 ) -> Edit:
     """Cut all channels alike, keeping at least `retain` of the damage on every gauge.
 
@@ -154,7 +168,7 @@ def shorten(
     >>> edit.kept_s, edit.retained["root"] >= 0.9
     (((46.0, 56.0),), True)
     """
-    for name, value in (("the sample rate", rate_hz), ("the window", window_s), ("the join", join_s)):
+    for name, value in (("the sample rate", rate_hz), ("the piece", piece_s), ("the fade", fade_s)):
         require_positive(name, value)
     if not 0 < retain <= 1:
         raise ProcessingError(
@@ -164,16 +178,7 @@ def shorten(
         raise ProcessingError(f"the gauges are {list(damage)}. Name one or more of {list(channels)}.")
     signals, findings = _valid_signals(channels)
     samples = len(next(iter(signals.values())))
-    if not (min(window_s, join_s) * rate_hz >= 2 and 2 * max(window_s, join_s) * rate_hz <= samples):
-        raise ProcessingError(
-            f"windows of {window_s:g} s and joins of {join_s:g} s do not suit this record. "
-            f"Give both from {2 / rate_hz:g} to {samples / rate_hz / 2:g} s."
-        )
-    window, join = round(window_s * rate_hz), round(join_s * rate_hz)
-    if samples > MAX_WINDOWS * window:
-        raise ProcessingError(
-            f"the record has over {MAX_WINDOWS:,} windows of {window_s:g} s. Give longer ones."
-        )
+    window, join = _lengths(samples, rate_hz, piece_s, fade_s)
     by_window = {name: _window_damage(signals[name], rule, window) for name, rule in damage.items()}
     gauges = [(signals[name], damage[name], each) for name, each in by_window.items() if each.any()]
     if not gauges:

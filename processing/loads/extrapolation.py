@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from processing.checks import require_positive
 from processing.cycles import Cycles
 from processing.findings import Finding, ProcessingError
+from processing.loads.severity import equivalent_range
 from processing.loads.spectra import exceedance
 
 MIN_TAIL_CYCLES = 30
@@ -32,6 +33,11 @@ class Extrapolation:
     largest_range: float  # reached once in the longer time
     largest_range_interval: tuple[float, float]  # 5 % and 95 %
     findings: tuple[Finding, ...]
+
+    def damage_ratio(self, measured: Cycles, *, slope: float) -> float:
+        """The damage of the longer time over that of the `measured` cycles repeated, at one S-N slope."""
+        longer = equivalent_range(self.cycles, slope=slope, equivalent_cycles=self.factor)
+        return (longer / equivalent_range(measured, slope=slope, equivalent_cycles=1)) ** slope
 
 
 @dataclass(frozen=True)

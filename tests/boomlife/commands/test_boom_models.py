@@ -53,7 +53,19 @@ def test_a_simulated_campaign_gets_a_report_with_the_same_life(cli, tmp_path):
 
 def test_the_measured_frame_acceleration_reproduces_the_measured_stress(cli, tmp_path):
     dump, path = RECORDINGS / "spraying-12.dat", tmp_path / "replay.parquet"
-    frame = ("--frame", dump, *LOGGER, "--channel", 6, "--offset", 2048, "--scale", 0.02, "--window", "0:60")
+    frame = (
+        "--frame-file",
+        dump,
+        *LOGGER,
+        "--channel",
+        6,
+        "--offset",
+        2048,
+        "--scale",
+        0.02,
+        "--window",
+        "0:60",
+    )
     assert cli("boom", MODEL, *frame, "--out", path).status == 0
     replayed_mpa = daq.open_recording(path).read("stress_left_1m")[5000:25000:5]
     logged_mpa = 0.17554 * (np.fromfile(dump, "<u2").reshape(-1, 8)[2000:10000:2, 0] - 2048.0)
@@ -65,7 +77,7 @@ def test_a_measured_roll_rate_rolls_the_boom(cli, tmp_path):
     channels = [daq.Channel("z", "m/s^2", 100.0), daq.Channel("gyro", "counts", 100.0)]
     signals = [1e-3 * np.sin(9 * time_s), 2048 + np.degrees(0.01 * 6) / 0.1 * np.cos(6 * time_s)]
     daq.write_parquet(daq.from_arrays(channels, signals), path)
-    options = ("--frame", path, "--channel", "z", "--roll-channel", "gyro")
+    options = ("--frame-file", path, "--channel", "z", "--roll-channel", "gyro")
     assert "not an angular rate" in cli("boom", *options).stderr
     sine = ("--ground", "sine", "--heave-m", 0, "--roll-rad", 0.01, "--speed-kmh", 3.6 * 6 * 1.66 / np.pi)
     measured, expected = (
@@ -142,7 +154,10 @@ def test_tuning_writes_nothing_outside_the_limits(cli, tmp_path):
         (("boom", "missing.toml"), "no such model"),
         (("boom", "--at-m", 40), "position on the boom"),
         (("boom", "--speed-kmh", 8, "--speed-kmh", 9, "--out", "a.parquet"), "--out-campaign"),
-        (("boom", "--frame", RECORDINGS / "headland.dat", *LOGGER, "--channel", 6), "not an acceleration"),
+        (
+            ("boom", "--frame-file", RECORDINGS / "headland.dat", *LOGGER, "--channel", 6),
+            "not an acceleration",
+        ),
         (("tune-suspension", "--trials", 10_000, "--duration", 300), "fewer trials"),
         (("tune-suspension", MODEL, "--out", MODEL), "overwrite an input"),
         (("fit-suspension", RECORDINGS / "headland.dat", *LOGGER, "--frame", 6, "--boom", 6), "same channel"),
@@ -151,3 +166,10 @@ def test_tuning_writes_nothing_outside_the_limits(cli, tmp_path):
 def test_bad_requests_get_a_clear_error(cli, arguments, cause):
     outcome = cli(*arguments)
     assert outcome.status == 2 and cause in outcome.stderr
+
+
+def test_the_search_keeps_to_the_ranges_given(cli):
+    ranges = ("--stiffness-range", "30000:40000", "--damping-range", "1000:1500", "--keep-linkage")
+    best = cli("tune-suspension", *ranges, "--duration", 5, "--trials", 30, "--json").json["best"]
+    assert 30_000 <= best["stiffness_n_m"] <= 40_000
+    assert 1000 <= best["damping_ns_m"] <= 1500

@@ -59,7 +59,14 @@ def test_a_zeroed_gauge_needs_its_dead_load(cli, run):
 
 
 def test_loads_extrapolates_to_a_season(cli, run, tmp_path):
-    options = ["--extrapolate", 550, "--out", tmp_path / "season.csv", "--plot", tmp_path / "season.png"]
+    options = [
+        "--extrapolate-hours",
+        550,
+        "--out",
+        tmp_path / "season.csv",
+        "--plot",
+        tmp_path / "season.png",
+    ]
     result = cli("loads", run, "--channel", "rough", *options, "--json").json
     assert result["extrapolation"]["factor"] == 9900
     assert result["extrapolation"]["damage_ratio"] == pytest.approx(1, abs=0.02)
@@ -161,7 +168,7 @@ def test_an_edit_never_replaces_its_input(cli, run):
 @pytest.mark.parametrize(
     ("arguments", "heading"),
     [
-        ("loads --channel 4 --extrapolate 1", "reached once"),
+        ("loads --channel 4 --extrapolate-hours 1", "reached once"),
         ("damage --channel 1", "turn"),
         ("edit", "time saved"),
     ],
@@ -176,8 +183,8 @@ def test_results_are_shown_as_tables(cli, run, arguments, heading):
     [
         ("loads --channel 3 --static-level 0", "no dynamic factor"),
         ("loads --channel 3 --static-level 1 --static-stress 1", "twice"),
-        ("loads --channel 3 --extrapolate 0.001", "stretched"),
-        ("loads --channel 3 --range-limit 9", "--extrapolate"),
+        ("loads --channel 3 --extrapolate-hours 0.001", "stretched"),
+        ("loads --channel 3 --range-limit 9", "--extrapolate-hours"),
         ("damage --channel steady", "no unit of stress"),
         ("damage --channel root --span 5:9", "has no name"),
         ("edit --channel steady", "no channel is in a unit of stress"),

@@ -78,27 +78,27 @@ def test_spectrogram_keeps_the_files_time(cli, run, tmp_path):
     options = ["--window", "20:50", "--out", tmp_path / "s.csv", "--plot", tmp_path / "s.png"]
     slices = pd.DataFrame(cli("spectrogram", run, "--channel", "root", *options, "--json").json["slices"])
     assert slices["time_s"][0] == pytest.approx(22.56)
-    np.testing.assert_allclose(slices["dominant_hz"], 1.5, atol=0.1)
+    np.testing.assert_allclose(slices["dominant_frequency_hz"], 1.5, atol=0.1)
     np.testing.assert_allclose(slices["rms"], 50 / np.sqrt(2), rtol=0.01)
     assert pd.read_csv(tmp_path / "s.csv").shape == (len(slices), 514)
 
 
 def test_transfer_converts_units(cli, run, tmp_path):
     options = ["--out", tmp_path / "t.csv", "--plot", tmp_path / "t.png", "--json"]
-    result = cli("transfer", run, "--input", "frame", "--output", 3, *options).json
+    result = cli("transfer", run, "--frame", "frame", "--boom", 3, *options).json
     assert (result["isolation_ratio"], result["mean_coherence"]) == pytest.approx((3, 1))
     assert pd.read_csv(tmp_path / "t.csv")["transmissibility"][8] == pytest.approx(1 / 3)
 
 
 def test_transfer_of_different_rates_needs_resampling(cli, run):
-    arguments = ["transfer", run, "--input", "frame", "--output", "slow"]
+    arguments = ["transfer", run, "--frame", "frame", "--boom", "slow"]
     assert "--resample 50" in cli(*arguments).stderr
     assert cli(*arguments, "--resample", 50, "--json").json["isolation_ratio"] == pytest.approx(3, rel=1e-3)
 
 
 def test_transfer_of_unlike_units_says_so(cli, run):
-    arguments = ["transfer", run, "--input", "frame", "--output", "root", "--band", "1:2", "--json"]
-    plain, scaled = cli(*arguments).json, cli(*arguments, "--output-scale", 0.5).json
+    arguments = ["transfer", run, "--frame", "frame", "--boom", "root", "--band", "1:2", "--json"]
+    plain, scaled = cli(*arguments).json, cli(*arguments, "--boom-scale", 0.5).json
     assert "units_unmatched" in kinds(plain) - kinds(scaled)
     assert scaled["isolation_ratio"] == pytest.approx(2 * plain["isolation_ratio"])
 
@@ -121,7 +121,7 @@ def test_displacement_in_millimetres_from_g(cli, run, tmp_path):
     ("arguments", "heading"),
     [
         ("spectrogram --channel 1", "Strongest line"),
-        ("transfer --input 2 --output 3", "Isolation ratio"),
+        ("transfer --frame 2 --boom 3", "Isolation ratio"),
         ("modes --channel 5", "Damping (%)"),
         ("displacement --channel 2", "Range (mm)"),
     ],
@@ -137,11 +137,11 @@ def test_results_are_shown_as_tables(cli, run, arguments, heading):
         ("clean", "no cleaning"),
         ("clean --lowpass 30", "channel 'slow': the low-pass cut-off of 30 Hz is not below 25 Hz"),
         ("clean --window 70:80", "lasts 60 s"),
-        ("transfer --input 2 --output frame", "same channel"),
-        ("transfer --input 2 --output 3 --band 300:400", "no spectral line"),
+        ("transfer --frame 2 --boom frame", "same channel"),
+        ("transfer --frame 2 --boom 3 --band 300:400", "no spectral line"),
         ("displacement --channel root", "no acceleration"),
         ("displacement --channel 2 --cutoff 0.01", "unbroken"),
-        ("modes --channel 1 --count 0", "Give 1 to"),
+        ("modes --channel 1 --modes 0", "Give 1 to"),
     ],
 )
 def test_impossible_requests_name_the_file_and_write_nothing(cli, run, tmp_path, arguments, cause):
@@ -159,3 +159,18 @@ def test_clean_never_replaces_its_input(cli, run):
 
 def test_a_window_needs_a_colon(cli, run):
     assert "such as 1.5:20" in cli("clean", run, "--window", "10-20").stderr
+
+
+def test_a_scale_acts_on_top_of_the_conversion_of_units(cli, run):
+    result = cli("transfer", run, "--frame", "frame", "--boom", 3, "--boom-scale", 1.5, "--json").json
+    assert result["isolation_ratio"] == pytest.approx(2)
+    assert "unit_converted" in kinds(result)
+
+
+def test_clean_takes_its_output_as_convert_does(cli, run, tmp_path):
+    first, second = tmp_path / "first.csv", tmp_path / "second.csv"
+    options = ("--channel", 1, "--lowpass", 10)
+    cli("clean", run, first, *options)
+    cli("clean", run, "--out", second, *options)
+    assert first.read_bytes() == second.read_bytes()
+    assert "not both" in cli("clean", run, first, "--out", second, *options).stderr

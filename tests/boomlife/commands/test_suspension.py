@@ -37,12 +37,12 @@ def test_a_measured_frame_acceleration_gives_the_same_response(cli, tmp_path):
     upward_g = 1 - 0.05 * 6.302**2 * np.sin(6.302 * time_s) / 9.80665
     path, out = tmp_path / "frame.parquet", tmp_path / "run.parquet"
     daq.write_parquet(daq.from_arrays([daq.Channel("z", "g", 100.0)], [upward_g]), path)
-    result = cli("suspension", "--frame", path, "--window", "5:45", "--out", out, "--json").json
+    result = cli("suspension", "--frame-file", path, "--window", "5:45", "--out", out, "--json").json
     run = daq.open_recording(out)
     assert run.read("boom_acceleration")[5000:15000].max() == pytest.approx(2.556, rel=0.005)
     assert run.metadata["simulated"] == "true" and len(run.read("tip_left")) == 20_000
     assert "roll_not_measured" in kinds(result)
-    assert "overwrite an input" in cli("suspension", "--frame", path, "--out", path).stderr
+    assert "overwrite an input" in cli("suspension", "--frame-file", path, "--out", path).stderr
 
 
 @pytest.mark.parametrize(
@@ -56,7 +56,7 @@ def test_a_measured_frame_acceleration_gives_the_same_response(cli, tmp_path):
         ("--spring-m 3", "does not fit"),
         ("--ground sin", "Did you mean 'sine'"),
         ("--bump-height-m 0.2", "--ground bump"),
-        ("--channel 2", "--frame"),
+        ("--channel 2", "--frame-file"),
         ("--speed-kmh 5 --speed-kmh 6", "more than once"),
     ],
 )

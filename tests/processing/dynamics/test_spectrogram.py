@@ -34,7 +34,7 @@ def test_a_long_record_is_averaged_into_a_bounded_number_of_columns(blocks):
 def test_a_sweep_is_followed_at_a_lowered_rate():
     time_s = np.arange(200_000) / 2000
     found = spectrogram(3 * signal.chirp(time_s, 2, 100, 12), 2000.0, max_frequency_hz=20)
-    np.testing.assert_allclose(found.dominant_hz, 2 + 0.1 * found.time_s, atol=0.08)
+    np.testing.assert_allclose(found.dominant_frequency_hz, 2 + 0.1 * found.time_s, atol=0.08)
     np.testing.assert_allclose(found.rms, 3 / np.sqrt(2), rtol=2e-3)
 
 

@@ -4,7 +4,8 @@ import rainflow
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from processing.editing import MAX_VALUES, shorten
+from processing.editing import shorten
+from processing.editing.shortening import MAX_VALUES
 from processing.findings import ProcessingError
 
 RATE_HZ = 50.0
@@ -66,11 +67,9 @@ def test_joins_and_the_repeat_have_no_step_or_kink():
 
 @settings(max_examples=25)
 @given(st.integers(0, 1000), st.floats(0.05, 1), st.floats(0.1, 3))
-def test_the_share_is_met_and_the_measured_range_never_left(seed, retain, window_s):
+def test_the_share_is_met_and_the_measured_range_never_left(seed, retain, piece_s):
     channels = dict(zip("ab", np.random.default_rng(seed).normal(size=(2, 600)).cumsum(axis=1), strict=True))
-    found = shorten(
-        channels, RATE_HZ, dict.fromkeys("ab", cubic), retain=retain, window_s=window_s, join_s=0.2
-    )
+    found = shorten(channels, RATE_HZ, dict.fromkeys("ab", cubic), retain=retain, piece_s=piece_s, fade_s=0.2)
     assert found.edited_s <= found.original_s
     for name, values in channels.items():
         assert reference_damage(found.channels[name]) >= (retain - 1e-9) * reference_damage(values)
@@ -99,8 +98,8 @@ def test_invalid_samples_and_idle_gauges_are_findings():
     ("channels", "options", "cause"),
     [
         ({}, {"retain": 90}, "such as 0.9"),
-        ({}, {"window_s": 1000}, "do not suit"),
-        ({}, {"join_s": 0.001}, "do not suit"),
+        ({}, {"piece_s": 1000}, "do not suit"),
+        ({}, {"fade_s": 0.001}, "do not suit"),
         ({"hinge": np.ones(9)}, {}, "differ in length"),
         ({"hinge": np.full(15_000, np.nan)}, {}, "no valid sample"),
         ({"hinge": np.broadcast_to(0.0, MAX_VALUES)}, {}, "Resample it"),
