@@ -2,25 +2,35 @@
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from processing.cleaning.overlap import OverlappedStage, Samples, require_margin
 from processing.findings import Finding, ProcessingError
 
 _BUCKETS = 32  # in one fitting window; the line is fitted to their means
+_TAPER_BUCKETS = 8
 _MIN_SPREAD_BUCKETS = 1.5  # data bunched more closely than this cannot show a slope
 
 
+def _taper(valid: NDArray[np.bool_], size: int) -> Samples:
+    """Weights that fade out towards ends and long gaps, where half a cycle would pass for a slope."""
+    places = np.flatnonzero(valid)
+    weights, length = valid.astype(np.float64), _TAPER_BUCKETS * size
+    rising = np.sin(np.pi / 2 * (np.arange(length) + 0.5) / length) ** 2
+    for stretch in np.split(places, np.flatnonzero(np.diff(places) > size) + 1):
+        part = weights[stretch[0] : stretch[-1] + 1]
+        part[:length] *= rising[: len(part)]
+        part[::-1][:length] *= rising[: len(part)]
+    return weights
+
+
 def _bucket_means(samples: Samples, size: int) -> tuple[Samples, Samples, Samples]:
-    """Each bucket's number of valid samples, their mean, and their mean place in it from 0 to 1."""
+    """Each bucket's weight, the mean of its valid samples, and their mean place in it from 0 to 1."""
     buckets = np.pad(samples, (0, -len(samples) % size), constant_values=np.nan).reshape(-1, size)
-    valid = ~np.isnan(buckets)
-    counts = valid.sum(axis=1).astype(np.float64)
-    divisor = np.maximum(counts, 1)
-    return (
-        counts,
-        np.nansum(buckets, axis=1) / divisor,
-        (valid * np.arange(size)).sum(axis=1) / size / divisor,
-    )
+    weights = _taper(~np.isnan(buckets.ravel()), size).reshape(-1, size)
+    totals = weights.sum(axis=1)
+    divisor = np.where(totals > 0, totals, 1)
+    return totals, np.nansum(weights * buckets, axis=1) / divisor, weights @ np.arange(size) / size / divisor
 
 
 def _trend(samples: Samples, size: int) -> Samples:
@@ -51,7 +61,7 @@ class DriftStage(OverlappedStage):
             )
         self._window_s = window_s
         self._bucket = round(window_s * rate_hz / _BUCKETS)
-        super().__init__((_BUCKETS // 2 + 1) * self._bucket, self._bucket)
+        super().__init__((_BUCKETS // 2 + _TAPER_BUCKETS + 2) * self._bucket, self._bucket)
         self._static: float | None = None
         self._largest = 0.0
 
@@ -73,6 +83,7 @@ class DriftStage(OverlappedStage):
         message = (
             f"Drift of up to {self._largest:.4g} was removed, keeping the static level of {self._static:.4g} "
             f"from the start. Real load changes slower than {self._window_s:g} s go with it; if there were "
-            "any, the life comes out too long."
+            f"any, the life comes out too long. Swings slower than {self._window_s / 20:g} s can shift the ends "
+            "and that level."
         )
         return (Finding("drift_removed", message, "note"),)

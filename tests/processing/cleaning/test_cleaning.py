@@ -118,6 +118,13 @@ def test_warm_up_drift_goes_and_the_swing_stays():
     np.testing.assert_allclose(clean(40 + warming + SWING, drift_s=60), 40 + SWING, atol=1.5)
 
 
+@pytest.mark.parametrize("phase", [0, 1, 2, 4])
+def test_a_swing_at_the_ends_and_at_a_gap_is_not_taken_for_drift(phase):
+    wanted = 60 + 100 * np.sin(2 * np.pi * 1.2 * TIME_S + phase)
+    wanted[(TIME_S > 100) & (TIME_S < 130)] = np.nan
+    np.testing.assert_allclose(clean(wanted + 0.05 * TIME_S, drift_s=20), wanted, atol=1)
+
+
 def test_only_the_spikes_are_replaced():
     spikes = np.zeros(len(TIME_S))
     spikes[[0, 1000, 65_535, 65_536, 65_537, len(spikes) - 1]] = [90, -40, 300, 300, 300, 60]
