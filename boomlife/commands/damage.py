@@ -20,11 +20,10 @@ from boomlife.commands.life_options import (
 )
 from boomlife.commands.number_text import parse_interval
 from boomlife.commands.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
+from boomlife.commands.table_output import write_table
 from boomlife.errors import InputError, blaming
-from boomlife.export import csv_text
 from boomlife.findings import Finding, gather
 from boomlife.terminal import finish, say, show_table
-from daq.atomic import write_atomically
 from lifecalc import Detail, cycle_damage
 from processing.cleaning import Cleaning
 from processing.loads import DamageTimeline, Event, Span, SpanShare, locate_damage, spans_between
@@ -115,7 +114,7 @@ def command(
         times_s = np.linspace(start_s, end_s, _HISTORY_POINTS)
         done = timeline.cumulative(times_s)
         rows = np.column_stack([times_s, done * timeline.total_damage, done])
-        write_atomically(out, csv_text(("time_s", "damage", "share"), rows), inputs=inputs)
+        write_table(out, ("time_s", "damage", "share"), rows, inputs=inputs)
     if plot:
         from boomlife.plots.damage import damage_time_figure
         from boomlife.plots.style import save_figure

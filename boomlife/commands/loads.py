@@ -9,11 +9,10 @@ import typer
 from boomlife.commands.cleaned_recording import open_one_channel
 from boomlife.commands.cleaning_options import cleans
 from boomlife.commands.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
+from boomlife.commands.table_output import write_table
 from boomlife.errors import InputError, blaming
-from boomlife.export import csv_text
 from boomlife.findings import Finding, gather
 from boomlife.terminal import finish, show_table
-from daq.atomic import write_atomically
 from processing.checks import require_positive
 from processing.cleaning import Cleaning
 from processing.cycles import Cycles
@@ -94,7 +93,7 @@ def _spectra(cycles: Cycles) -> dict[str, list[dict[str, float]]]:
 def _write_spectrum(cycles: Cycles, out: Path, file: Path) -> None:
     spectrum = exceedance(cycles)
     rows = np.column_stack([spectrum.range, np.diff(spectrum.cycles, prepend=0), spectrum.cycles])
-    write_atomically(out, csv_text(("range", "count", "cumulative"), rows), inputs=[file])
+    write_table(out, ("range", "count", "cumulative"), rows, inputs=[file])
 
 
 def _show(result: dict[str, Any]) -> None:

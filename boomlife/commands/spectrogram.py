@@ -10,11 +10,10 @@ import typer
 from boomlife.commands.cleaned_recording import open_one_channel
 from boomlife.commands.cleaning_options import MaxFrequencyOption, ResolutionOption, cleans
 from boomlife.commands.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
+from boomlife.commands.table_output import write_table
 from boomlife.errors import blaming
-from boomlife.export import csv_text
 from boomlife.findings import gather
 from boomlife.terminal import finish, show_table
-from daq.atomic import write_atomically
 from processing.cleaning import Cleaning
 from processing.dynamics import SpectrogramAccumulator
 
@@ -49,7 +48,7 @@ def command(
     found = replace(found, time_s=found.time_s + cleaned.starts_s[0])
     if out:
         header = ["time_s", *(f"{each:.9g} Hz" for each in found.frequency_hz)]
-        write_atomically(out, csv_text(header, np.column_stack([found.time_s, found.density])), inputs=[file])
+        write_table(out, header, np.column_stack([found.time_s, found.density]), inputs=[file])
     if plot:
         from boomlife.plots.dynamics import spectrogram_figure
         from boomlife.plots.style import save_figure

@@ -17,11 +17,10 @@ from boomlife.commands.channel_pair import (
 from boomlife.commands.cleaning_options import MaxFrequencyOption, ResolutionOption, cleans
 from boomlife.commands.number_text import parse_interval
 from boomlife.commands.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
+from boomlife.commands.table_output import write_table
 from boomlife.errors import blaming
-from boomlife.export import csv_text
 from boomlife.findings import Finding, gather
 from boomlife.terminal import finish, show_table
-from daq.atomic import write_atomically
 from processing.cleaning import Cleaning
 from processing.dynamics.transfer import COLUMNS, TRUSTED_COHERENCE
 
@@ -82,7 +81,7 @@ def command(
         ratio, coherence = found.isolation_ratio(band_hz), found.mean_coherence(band_hz)
     if out:
         rows = np.column_stack([getattr(found, name) for name in COLUMNS])
-        write_atomically(out, csv_text(COLUMNS, rows), inputs=[file])
+        write_table(out, COLUMNS, rows, inputs=[file])
     if plot:
         from boomlife.plots.dynamics import transmissibility_figure
         from boomlife.plots.style import save_figure

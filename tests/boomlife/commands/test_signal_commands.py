@@ -174,3 +174,9 @@ def test_clean_takes_its_output_as_convert_does(cli, run, tmp_path):
     cli("clean", run, "--out", second, *options)
     assert first.read_bytes() == second.read_bytes()
     assert "not both" in cli("clean", run, first, "--out", second, *options).stderr
+
+
+def test_a_table_is_not_written_under_another_formats_name(cli, run, tmp_path):
+    out = tmp_path / "densities.xlsx"
+    assert "End the name with .csv" in cli("spectrogram", run, "--channel", 1, "--out", out).stderr
+    assert not out.exists()

@@ -1,0 +1,18 @@
+"""A command's table of results as a file."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from boomlife.errors import InputError
+from boomlife.export import csv_text
+from daq.atomic import write_atomically
+
+
+def write_table(
+    out: Path, header: Sequence[str], rows: Iterable[Sequence[Any]], *, inputs: Iterable[Path] = ()
+) -> None:
+    """Other commands choose the format by the name, so CSV must not pass under another."""
+    if out.suffix.lower() not in (".csv", ".txt"):
+        raise InputError(out, "this table is written as CSV", "End the name with .csv")
+    write_atomically(out, csv_text(header, rows), inputs=inputs)
