@@ -155,14 +155,7 @@ def _whole_record(
         principal = counted("signed principal", lambda stress: stress.signed_principal, survey_block)
         angle = survey.critical_angle_deg if angle_deg is None else angle_deg
         signals = [principal, counted(f"direct at {angle:g} deg", lambda stress: stress.normal(angle))]
-        figures = {
-            "critical_angle_deg": survey.critical_angle_deg,
-            "min_principal_mpa": survey.principal_extremes_mpa[0],
-            "max_principal_mpa": survey.principal_extremes_mpa[1],
-            "max_von_mises_mpa": survey.max_von_mises_mpa,
-            "samples": survey.samples + survey.invalid,
-            "invalid": survey.invalid,
-        }
+        figures = _survey_figures(survey)
     if plot:
         from boomlife.plots.rosette import survey_figure
         from boomlife.plots.style import save_figure
@@ -179,6 +172,17 @@ def _whole_record(
     result = {**figures, "signals": [dict(zip(header, row, strict=True)) for row in rows]}
     findings = gather(recording.findings, survey.findings, *(signal.findings for signal in signals))
     terminal.finish(result, findings, as_json, show)
+
+
+def _survey_figures(survey: RosetteSurvey) -> dict[str, float]:
+    return {
+        "critical_angle_deg": survey.critical_angle_deg,
+        "min_principal_mpa": survey.principal_extremes_mpa[0],
+        "max_principal_mpa": survey.principal_extremes_mpa[1],
+        "max_von_mises_mpa": survey.max_von_mises_mpa,
+        "samples": survey.samples + survey.invalid,
+        "invalid": survey.invalid,
+    }
 
 
 def _row(signal: ChannelSummary) -> tuple[str, float, float, float, float]:
