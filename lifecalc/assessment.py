@@ -16,7 +16,8 @@ from lifecalc.model import LifeModel, Lives, Trials
 from lifecalc.outlook import crack_outlook, crack_start, next_inspection, period_at
 from lifecalc.remedy import remedy
 from lifecalc.results import Assessment, CurveInfo, ExposureDamage, MediumLife, SnDiagram, verdict
-from lifecalc.review import is_quiet, review
+from lifecalc.review import review
+from lifecalc.review_load import is_quiet
 from lifecalc.scatter import Scatter, life_scatter
 
 _NEW = Service()
@@ -69,6 +70,7 @@ def assess_constant_amplitude(
 
 
 def _assess(model: LifeModel, service: Service, scatter: Scatter | None) -> Assessment:
+    model.detail.require_room_for(service.crack_mm)
     lives = model.lives(Trials.one(), service)
     answer = _headline(model, lives, service)
     if not model.published:
@@ -79,21 +81,23 @@ def _assess(model: LifeModel, service: Service, scatter: Scatter | None) -> Asse
     if not model.published and all(is_quiet(duty, model.detail) for duty in model.working):
         answer = _without_load(answer)
     else:
-        if model.detail.section is not None:
-            crack, inspection = crack_outlook(model, lives, service), next_inspection(model, lives, service)
-            answer = replace(answer, crack=crack, inspection=inspection)
-        new = model.lives(Trials.one()) if service.crack_mm is not None else lives
-        answer = replace(
-            answer, remedy=remedy(model, service.required_hours, new.initiation[0], new.uncracked[0])
-        )
-        if scatter is not None:
-            answer = replace(
-                answer,
-                scatter=life_scatter(model, service, scatter, _typical_intensity(model, lives, service)),
-            )
+        answer = _with_advice(answer, model, lives, scatter)
     findings = review(model, lives, answer)
     return replace(
         answer, findings=findings, verdict=verdict(answer.life_hours, answer.target_hours, findings)
+    )
+
+
+def _with_advice(answer: Assessment, model: LifeModel, lives: Lives, scatter: Scatter | None) -> Assessment:
+    service = answer.service
+    if model.detail.section is not None:
+        crack, inspection = crack_outlook(model, lives, service), next_inspection(model, lives, service)
+        answer = replace(answer, crack=crack, inspection=inspection)
+    if scatter is not None:
+        intensity_per_mpa = _typical_intensity(model, lives, service)
+        answer = replace(answer, scatter=life_scatter(model, service, scatter, intensity_per_mpa))
+    return replace(
+        answer, remedy=remedy(model, service.required_hours, lives.first_crack[0], lives.uncracked[0])
     )
 
 

@@ -16,7 +16,8 @@ class LifeError(ValueError):
 def require_between(name: str, value: float | None, low: float, high: float) -> None:
     """None passes: it stands for a value that was not given."""
     if value is not None and not low <= value <= high:
-        raise LifeError(f"{name} is {value:g}. Give a number from {low:g} to {high:g}.")
+        shown = value if isinstance(value, int) else f"{value:g}"  # an integer may be too large for a float
+        raise LifeError(f"{name} is {shown}. Give a number from {low:g} to {high:g}.")
 
 
 def require_positive(name: str, value: float | None) -> None:

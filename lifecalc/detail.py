@@ -9,7 +9,7 @@ from lifecalc.checks import Floats, LifeError, require_between, require_one_of
 from lifecalc.laws import Law
 from lifecalc.materials import MEDIA, GrowthLaw, Material, Medium
 from lifecalc.mean_stress import CORRECTIONS, MeanStress, reversed_amplitude
-from lifecalc.paths import CRACK_PATHS, CrackPath
+from lifecalc.paths import CRACK_PATHS, CrackPath, tube_stages
 from lifecalc.tube import Tube
 from processing.cycles import Cycles
 
@@ -64,6 +64,19 @@ class Detail:
         """The partial factor, and a weld's size effect: thick walls lose, thin ones earn no bonus."""
         wall_mm = self.section.wall_mm if self.section and self.material.welded else 0.0
         return self.partial_factor * max(wall_mm / _REFERENCE_WALL_MM, 1.0) ** 0.2
+
+    def require_room_for(self, crack_mm: float | None) -> None:
+        """Refuse a crack that this detail cannot hold."""
+        if crack_mm is None:
+            return
+        if self.section is None:
+            raise LifeError("a crack cannot be grown without its tube. Give the section, such as 40x25x3.")
+        severed_mm = tube_stages(self.section, self.crack_path)[-1].offset_mm + self.section.height_mm
+        if crack_mm > severed_mm:
+            raise LifeError(
+                f"a crack of {crack_mm:g} mm does not fit in a tube {self.section}, which is severed at "
+                f"{severed_mm:g} mm. Give the crack's depth from the tension face, in mm."
+            )
 
     def law(self, medium: Medium) -> Law:
         return self.material.law(medium, self.growth_law)

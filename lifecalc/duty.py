@@ -59,7 +59,7 @@ def _hourly_load(duties: Sequence[Duty]) -> HourlyLoad:
             each.cycles.range,
             each.cycles.mean,
             each.cycles.count * each.repeats_per_hour,
-            time_shares(each.cycles) * each.share * 3600,
+            time_shares(each.cycles, each.exposure.duration_s) * each.share * 3600,
         )
         for each in duties
     ]

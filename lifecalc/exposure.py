@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lifecalc.checks import Floats, LifeError, require_between, require_one_of, require_positive
+from lifecalc.checks import Floats, LifeError, require_between, require_one_of
 from lifecalc.condensing import condensed
 from lifecalc.materials import MEDIA, Medium
 from processing.cycles import Cycles
@@ -39,7 +39,7 @@ class Exposure:
     spectrum: StressSpectrum | None = None  # for the spectral cross-check
 
     def __post_init__(self) -> None:
-        require_positive("the record's duration in seconds", self.duration_s)
+        require_between("the record's duration in seconds", self.duration_s, 1e-6, 1e12)
         require_between("the record's share of the work", self.share, 0, 1e12)
         require_one_of("medium", self.medium, MEDIA)
         sizes = (self.cycles.range, abs(self.cycles.mean), self.cycles.count)

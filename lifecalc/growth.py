@@ -12,7 +12,7 @@ import numpy as np
 
 from lifecalc.checks import Floats, require_positive
 from lifecalc.geometry import Geometry
-from lifecalc.laws import Law
+from lifecalc.laws import SHALLOW_CRACK_MM, Law
 from lifecalc.paths import Ending, Stage, StageEnd, stage_ends
 from processing.cycles import Cycles
 
@@ -20,12 +20,22 @@ _CLASSES = 192
 _LOG_SPAN = math.log(1e3)
 # Edges and midpoints of the steps in log size, before they are squared to crowd where the crack is slowest.
 _STEPS = np.linspace(0, 1, 2 * 96 + 1)
+_TEST_CYCLE_S = 1.0
+_RIPPLE_RANGE_MPA = 10.0
 
 
-def time_shares(cycles: Cycles) -> Floats:
-    """How a record's time is shared among its rows: by count and squared range, so ripples claim little."""
-    weight = cycles.count * cycles.range**2
-    return weight / (weight.sum() or 1.0)
+def time_shares(cycles: Cycles, duration_s: float) -> Floats:
+    """The share of a record's time that passes under each row's load.
+
+    A swing claims the second that a test cycle lasted, and a ripple next to nothing. The highest peaks are
+    served first, so that a further cycle takes no time from a severer one. Time left over is shared in
+    proportion.
+    """
+    claim_s = _TEST_CYCLE_S * cycles.count * np.minimum(cycles.range / _RIPPLE_RANGE_MPA, 1.0) ** 4
+    if claim_s.sum() > duration_s:
+        order = np.argsort(-cycles.peak)
+        claim_s[order] = np.diff(np.minimum(np.cumsum(claim_s[order]), duration_s), prepend=0.0)
+    return claim_s / (claim_s.sum() or 1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,24 +47,29 @@ class Driver:
     stress_mpa: Floats
     cycles_per_hour: Floats  # times the law's weight
     seconds_per_hour: Floats
+    shallow: "Driver | None" = None  # for a crack under 1 mm, if its law differs
 
     @classmethod
     def from_cycles(cls, law: Law, cycles: Cycles, duration_s: float) -> "Driver":
         """A record that repeats without end. Its stresses include the static one."""
         require_positive("the record's duration", duration_s)
         hourly = replace(cycles, count=cycles.count * (3600 / duration_s))
-        return cls.from_hour(law, hourly, 3600 * time_shares(cycles))
+        return cls.from_hour(law, hourly, 3600 * time_shares(cycles, duration_s))
 
     @classmethod
     def from_hour(cls, law: Law, cycles: Cycles, seconds: Floats) -> "Driver":
         """The cycles that fall in an hour of work, and the seconds of it spent under each row's load."""
         stress, weight = law.drive(cycles.peak, cycles.valley)
-        return cls(
-            law, float(cycles.peak.max(initial=0.0)), *_classes(stress, weight * cycles.count, seconds)
-        )
+        classes = _classes(stress, weight * cycles.count, seconds)
+        shallow_law = law.for_shallow_crack()
+        shallow = cls.from_hour(shallow_law, cycles, seconds) if shallow_law else None
+        return cls(law, float(cycles.peak.max(initial=0.0)), *classes, shallow)
 
     def scaled(self, factor: float) -> "Driver":
-        return replace(self, peak_mpa=self.peak_mpa * factor, stress_mpa=self.stress_mpa * factor)
+        shallow = self.shallow.scaled(factor) if self.shallow else None
+        return replace(
+            self, peak_mpa=self.peak_mpa * factor, stress_mpa=self.stress_mpa * factor, shallow=shallow
+        )
 
     def mm_per_hour(self, intensity_per_mpa: Floats) -> Floats:
         k = np.multiply.outer(intensity_per_mpa, self.stress_mpa)
@@ -80,7 +95,7 @@ class StageLife:
     name: str
     start_mm: float
     end_mm: float
-    hours: float  # infinite if the crack stops at start_mm
+    hours: float  # infinite if the crack stops
     ends_by: Ending
 
 
@@ -134,10 +149,24 @@ def grow(
 def _cross(
     drivers: Sequence[Driver], geometry: Geometry, from_mm: float, to_mm: float
 ) -> tuple[Floats, Floats]:
-    """Sizes, and the hours taken to reach them."""
+    """Sizes, and the hours taken to reach them. Where the law changes at 1 mm, each side is taken alone."""
+    if from_mm >= SHALLOW_CRACK_MM or not any(driver.shallow for driver in drivers):
+        return _integrate(drivers, geometry, from_mm, to_mm)
+    shallow = [driver.shallow or driver for driver in drivers]
+    size_mm, hours = _integrate(shallow, geometry, from_mm, min(to_mm, SHALLOW_CRACK_MM))
+    if to_mm <= SHALLOW_CRACK_MM:
+        return size_mm, hours
+    deeper_mm, later = _integrate(drivers, geometry, SHALLOW_CRACK_MM, to_mm)
+    return np.append(size_mm, deeper_mm[1:]), np.append(hours, hours[-1] + later[1:])
+
+
+def _integrate(
+    drivers: Sequence[Driver], geometry: Geometry, from_mm: float, to_mm: float
+) -> tuple[Floats, Floats]:
     span = math.log(to_mm / from_mm)
     size_mm = from_mm * np.exp(span * _STEPS**2)
     edges, middles = size_mm[::2], size_mm[1::2]
+    # The start is tried too: a crack below the threshold never reaches the middle of its first step.
     intensity = geometry.intensity_per_mpa(np.concatenate([edges[:1], middles]))
     speed = np.sum([driver.mm_per_hour(intensity) for driver in drivers], axis=0)
     if not speed.all():

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from lifecalc.checks import Floats, require_between, require_positive
 
 ST3_TOUGHNESS = 102.0
+SHALLOW_CRACK_MM = 1.0
 
 
 class Law(ABC):
@@ -23,9 +24,11 @@ class Law(ABC):
 
     def drive(self, peak_mpa: Floats, valley_mpa: Floats) -> tuple[Floats, Floats]:
         """The stress and the weight of each cycle: here the peak and (1 - R^2)^2, with R < 0 taken as 0."""
-        peak = np.maximum(peak_mpa, 0.0)
-        ratio = np.divide(np.maximum(valley_mpa, 0.0), peak, out=np.ones(peak.shape), where=peak > 0)
-        return peak, (1 - ratio**2) ** 2
+        return np.maximum(peak_mpa, 0.0), (1 - _tensile_ratio(peak_mpa, valley_mpa) ** 2) ** 2
+
+    def for_shallow_crack(self) -> "Law | None":
+        """The law for a crack under 1 mm, if that is another."""
+        return None
 
     @abstractmethod
     def per_cycle_m(self, stress_mpa: Floats, k: Floats) -> Floats: ...
@@ -42,6 +45,11 @@ class Law(ABC):
         k = stress * np.asarray(intensity_per_mpa, dtype=float)
         timed = self.per_second_m(stress, k)
         return weight * self.per_cycle_m(stress, k) + (0.0 if timed is None else timed / frequency_hz)
+
+
+def _tensile_ratio(peak_mpa: Floats, valley_mpa: Floats) -> Floats:
+    """R, from 0 to 1. A cycle with no tension gets 1, like one with no range."""
+    return np.divide(np.maximum(valley_mpa, 0.0), peak_mpa, out=np.ones(peak_mpa.shape), where=peak_mpa > 0)
 
 
 def _elastic_share(peak_mpa: Floats, flow_mpa: float) -> Floats:
@@ -102,6 +110,8 @@ class ParisLaw(Law):
     """da/dN = C dK^n above the threshold. Only the tensile part of a cycle counts, unless `whole_range`.
 
     A weld's residual tension holds its crack open, so there the whole range counts.
+    Without it, a crack that closes has a higher threshold: `closure_gain` times `threshold` at R = 0,
+    falling linearly to `threshold` at R = 0.5. A crack under 1 mm gains nothing.
     """
 
     coefficient_m: float
@@ -109,6 +119,7 @@ class ParisLaw(Law):
     threshold: float = 0.0
     toughness: float = ST3_TOUGHNESS
     whole_range: bool = False
+    closure_gain: float = 1.0
     name: str = "paris"
 
     def __post_init__(self) -> None:
@@ -116,11 +127,19 @@ class ParisLaw(Law):
         require_between("Paris's exponent", self.exponent, 1, 20)
         require_between("the growth threshold", self.threshold, 0, math.inf)
         require_positive("the toughness", self.toughness)
+        require_between("the threshold's gain from crack closure", self.closure_gain, 1, 10)
 
     def drive(self, peak_mpa: Floats, valley_mpa: Floats) -> tuple[Floats, Floats]:
         closed_below = -np.inf if self.whole_range else 0.0
         stress = np.maximum(peak_mpa, closed_below) - np.maximum(valley_mpa, closed_below)
-        return stress, np.ones(stress.shape)
+        if self.closure_gain == 1:
+            return stress, np.ones(stress.shape)
+        # A smaller stress with a larger weight keeps the rate, and lets one threshold serve every ratio.
+        gain = np.interp(_tensile_ratio(peak_mpa, valley_mpa), [0, 0.5], [self.closure_gain, 1])
+        return stress / gain, gain**self.exponent
+
+    def for_shallow_crack(self) -> "ParisLaw | None":
+        return None if self.closure_gain == 1 else replace(self, closure_gain=1.0)
 
     def per_cycle_m(self, stress_mpa: Floats, k: Floats) -> Floats:
         return self.coefficient_m * np.power(
@@ -128,8 +147,19 @@ class ParisLaw(Law):
         )
 
 
-def bs7910_law(*, marine: bool = False) -> ParisLaw:
-    """BS 7910's simplified upper-bound lines, with the threshold for welds: none in free corrosion."""
+def bs7910_law(*, marine: bool = False, welded: bool = True) -> ParisLaw:
+    """BS 7910's simplified upper-bound lines.
+
+    The threshold is 63 N/mm^1.5 for a weld, 170 - 214 R but no less for unwelded steel, and none in free
+    corrosion.
+    """
     to_metres = 1e-3 * 1000**1.5  # from mm a cycle, with dK in N/mm^1.5
-    coefficient, threshold = (2.3e-12, 0.0) if marine else (5.21e-13, 63 / math.sqrt(1000))
-    return ParisLaw(coefficient_m=coefficient * to_metres, exponent=3.0, threshold=threshold, name="bs7910")
+    if marine:
+        return ParisLaw(coefficient_m=2.3e-12 * to_metres, exponent=3.0, name="bs7910")
+    return ParisLaw(
+        coefficient_m=5.21e-13 * to_metres,
+        exponent=3.0,
+        threshold=63 / math.sqrt(1000),
+        closure_gain=1.0 if welded else 170 / 63,
+        name="bs7910",
+    )

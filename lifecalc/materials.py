@@ -49,7 +49,12 @@ class Steel:
 
     def __post_init__(self) -> None:
         require_between("the ultimate strength in MPa", self.ultimate_mpa, 10, 5000)
-        require_between("the yield strength in MPa", self.yield_mpa, 1, self.ultimate_mpa)
+        require_between(
+            "the yield strength in MPa, which cannot exceed the ultimate,",
+            self.yield_mpa,
+            1,
+            self.ultimate_mpa,
+        )
         require_between("the toughness in MPa m^0.5", self.toughness, 1, 1000)
 
 
@@ -77,10 +82,25 @@ class Material:
     def law(self, medium: Medium, choice: GrowthLaw | None = None) -> Law:
         law = self.laws[medium]
         if choice is not None and law.name != choice:
-            law = _ST3_PARIS[medium] if choice == "paris" else bs7910_law(marine=medium != "air")
+            law = _ST3_PARIS[medium] if choice == "paris" else _bs7910_in(medium, self.welded)
         if isinstance(law, ParisLaw):
             return replace(law, whole_range=self.welded, toughness=self.steel.toughness)
         return law
+
+    def with_strengths(
+        self, *, ultimate_mpa: float | None = None, yield_mpa: float | None = None
+    ) -> "Material":
+        """The same curves in a steel of another strength. None keeps the present one."""
+        steel = replace(
+            self.steel,
+            ultimate_mpa=self.steel.ultimate_mpa if ultimate_mpa is None else ultimate_mpa,
+            yield_mpa=self.steel.yield_mpa if yield_mpa is None else yield_mpa,
+        )
+        return replace(self, steel=steel)
+
+
+def _bs7910_in(medium: Medium, welded: bool) -> ParisLaw:
+    return bs7910_law(marine=medium != "air", welded=welded)
 
 
 _ST3_PARIS: dict[Medium, Law] = {
@@ -89,7 +109,6 @@ _ST3_PARIS: dict[Medium, Law] = {
     "nurelle-d": ParisLaw(coefficient_m=3e-14, exponent=5.17, threshold=7.8),
     "uan-32": ParisLaw(coefficient_m=5e-15, exponent=5.35, threshold=9.8),
 }
-_BS7910: dict[Medium, Law] = {medium: bs7910_law(marine=medium != "air") for medium in MEDIA}
 
 # Water and UAN-32 have a fatigue limit but no line: theirs is Nurelle D's, scaled by the limits.
 _ST3 = Material(
@@ -156,7 +175,7 @@ def own_material(
     return Material(
         name=name,
         curves={each: curve if each in covered else freely_corroding(curve) for each in MEDIA},
-        laws={each: law if law and each in covered else _BS7910[each] for each in MEDIA},
+        laws={each: law if law and each in covered else _bs7910_in(each, welded) for each in MEDIA},
         tested_media=(medium,),
         steel=steel or Steel(),
         basis=basis,

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from lifecalc.ageing import Period, hours_to_spend, periods
-from lifecalc.checks import Floats, LifeError, reciprocal
+from lifecalc.checks import Floats, reciprocal
 from lifecalc.curves import InitiationLine
 from lifecalc.detail import Detail, Service
 from lifecalc.duty import Duty, HourlyLoad, duties_of, hourly_loads
@@ -51,6 +51,7 @@ class Lives:
     growth: Floats
     life: Floats  # the hour meter at failure
     uncracked: Floats  # the life from new, whatever was found since
+    first_crack: Floats  # initiation from new, likewise
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,8 +143,7 @@ class LifeModel:
     def grow_with(
         self, drivers: Sequence[Driver], period: Period, start_mm: float, stress_factor: float = 1.0
     ) -> Growth:
-        if period.section is None:
-            raise LifeError("a crack cannot be grown without its tube. Give the section, such as 40x25x3.")
+        assert period.section is not None
         return grow(
             [driver.scaled(stress_factor * period.stress_factor) for driver in drivers],
             tube_stages(period.section, self.detail.crack_path, aspect=self.detail.crack_aspect),
@@ -212,14 +212,14 @@ class LifeModel:
         life = uncracked = initiation + growth
         if service and service.crack_mm is not None:
             growth, left = self.left_by_crack(trials, uncracked, service.crack_mm, service.found_hours)
-            return Lives(none, growth, service.found_hours + left, uncracked)
+            return Lives(none, growth, service.found_hours + left, uncracked, initiation)
         if service and service.inspected_hours is not None and self.detail.section is not None:
             # A clean inspection shows only that any crack was too small to find.
             _, left = self.left_by_crack(
                 trials, life, self.detail.detectable_crack_mm, service.inspected_hours
             )
             life = np.maximum(life, service.inspected_hours + left)
-        return Lives(initiation, growth, life, uncracked)
+        return Lives(initiation, growth, life, uncracked, initiation)
 
     def stated_hours(self, lives: Lives) -> tuple[float, float | None, float]:
         """Initiation, growth and life of a single trial. Growth is unknown where it needs a section."""

@@ -1,12 +1,12 @@
 """The course of a crack, and when to look for one."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from lifecalc.ageing import Period
 from lifecalc.detail import Service
-from lifecalc.growth import StageLife
 from lifecalc.materials import INITIATED_CRACK_MM
 from lifecalc.model import LifeModel, Lives, Trials
 from lifecalc.results import CrackOutlook, Inspection
@@ -48,10 +48,7 @@ def crack_outlook(model: LifeModel, lives: Lives, service: Service) -> CrackOutl
         critical_mm=critical.size_mm + critical.stage.offset_mm,
         critical_stage=critical.stage.geometry.name,
         ends_by=critical.ends_by,
-        stages=tuple(
-            StageLife(each.name, each.start_mm, each.end_mm, float(each.hours * stretch), each.ends_by)
-            for each in growth.stages
-        ),
+        stages=tuple(replace(each, hours=float(each.hours * stretch)) for each in growth.stages),
         hours=readings,
         size_mm=growth.size_mm,
     )

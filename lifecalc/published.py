@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifecalc.checks import Floats, LifeError, require_between, require_one_of
+from lifecalc.detail import HOURS_A_YEAR
 from lifecalc.geometry import BeamCrack
 from lifecalc.laws import CorrosionFatigueLaw, EnergyLaw
 from lifecalc.paths import Stage, stage_ends
@@ -20,7 +21,8 @@ _LAWS: dict[str, EnergyLaw | CorrosionFatigueLaw] = {
     ),
 }
 _NURELLE_OVERLOAD_SHARE = 0.25
-BUMP_CRITICAL_MM = 27.0
+_BUMP_CRITICAL_MM = 27.0
+_BUMP_SMALLEST_MM = 5.4  # 0.2 of the critical size
 _BUMP_GROWTH_MM_PER_HOUR = 1.6e-3
 
 
@@ -95,16 +97,14 @@ def bump_seasons(crack_mm: float, bumps_per_season: float, *, season_hours: floa
     >>> round(bump_seasons(5.4, 1000), 2)
     12.07
     """
-    require_between(
-        "the crack's size in mm", crack_mm, 5.4, BUMP_CRITICAL_MM
-    )  # from 0.2 of the critical size
+    require_between("the crack's size in mm", crack_mm, _BUMP_SMALLEST_MM, _BUMP_CRITICAL_MM)
     require_between("the number of bumps a season", bumps_per_season, 0, 1e9)
-    require_between("the season's length in hours", season_hours, 1, 8784)
-    left = 1 - crack_mm / BUMP_CRITICAL_MM
+    require_between("the season's length in hours", season_hours, 1, HOURS_A_YEAR)
+    left = 1 - crack_mm / _BUMP_CRITICAL_MM
     if not left:
         return 0.0
     depth, step = _steps(1 - left, 1.0)
     angle = 0.7 * depth
     p = np.sqrt(np.tan(angle)) * (0.923 + 0.199 * (1 - np.sin(angle)) ** 4) / np.cos(angle)
     bump_hours = 1.176 * bumps_per_season * float((p**4 / (1 - 0.234 * p**2)) @ step)
-    return BUMP_CRITICAL_MM / _BUMP_GROWTH_MM_PER_HOUR * left**2 / (season_hours * left + bump_hours)
+    return _BUMP_CRITICAL_MM / _BUMP_GROWTH_MM_PER_HOUR * left**2 / (season_hours * left + bump_hours)

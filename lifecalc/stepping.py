@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifecalc.checks import LifeError, require_between, require_positive
+from lifecalc.checks import Floats, LifeError, require_between, require_positive
 from lifecalc.geometry import Geometry
-from lifecalc.laws import CorrosionFatigueLaw, EnergyLaw, Law, ParisLaw
+from lifecalc.growth import time_shares
+from lifecalc.laws import SHALLOW_CRACK_MM, CorrosionFatigueLaw, EnergyLaw, Law, ParisLaw
 from processing.cycles import Cycles
 
 _TABLE_POINTS = 16384
@@ -43,20 +44,27 @@ def step_crack(
         raise LifeError("some cycles have a range, mean or count that is no number. Leave those out.")
     sizes = np.geomspace(start_mm, end_mm, _TABLE_POINTS)
     walk = (columns, int(repeats), (sizes, geometry.intensity_per_mpa(sizes)))
-    constants: tuple[float, ...]
     if isinstance(law, ParisLaw):
         closed_below = -math.inf if law.whole_range else 0.0
-        kernel = stepping_kernels.step_paris
-        constants = (1e3 * law.coefficient_m, law.exponent, law.threshold, law.toughness, closed_below)
-    elif isinstance(law, EnergyLaw):
-        kernel = stepping_kernels.step_energy
-        constants = (1e3 * law.coefficient_m, law.threshold, 1, law.toughness, law.flow_mpa, 0)
-    elif isinstance(law, CorrosionFatigueLaw):
-        require_positive("the duration of the cycles in seconds", duration_s)
-        kernel, coefficient_mm = stepping_kernels.step_energy, 1e3 * law.coefficient
-        timed = coefficient_mm * law.corrosion_m * duration_s / float(cycles.count @ cycles.range**2 or 1.0)
-        cyclic = coefficient_mm / (law.modulus_mpa * law.flow_mpa)
-        constants = (cyclic, law.threshold, 0, law.toughness, law.flow_mpa, timed)
-    else:
+        line = (1e3 * law.coefficient_m, law.exponent, law.threshold, law.toughness)
+        constants = _floats(*line, closed_below, law.closure_gain, SHALLOW_CRACK_MM)
+        return SteppedCrack(*stepping_kernels.step_paris(*walk, constants))
+    return SteppedCrack(*stepping_kernels.step_energy(*walk, *_energy_terms(law, cycles, duration_s)))
+
+
+def _floats(*constants: float) -> tuple[float, ...]:
+    return tuple(map(float, constants))
+
+
+def _energy_terms(law: Law, cycles: Cycles, duration_s: float) -> tuple[tuple[float, ...], Floats]:
+    """The constants of `step_energy`, and each row's timed term."""
+    if isinstance(law, EnergyLaw):
+        constants = _floats(1e3 * law.coefficient_m, law.threshold, 1, law.toughness, law.flow_mpa)
+        return constants, np.zeros(len(cycles))
+    if not isinstance(law, CorrosionFatigueLaw):
         raise LifeError(f"the law {law.name!r} has no compiled form. Integrate it with `grow`.")
-    return SteppedCrack(*kernel(*walk, tuple(map(float, constants))))
+    require_positive("the duration of the cycles in seconds", duration_s)
+    coefficient_mm = 1e3 * law.coefficient
+    cyclic_mm = coefficient_mm / (law.modulus_mpa * law.flow_mpa)
+    timed_mm = coefficient_mm * law.corrosion_m * duration_s * time_shares(cycles, duration_s)
+    return _floats(cyclic_mm, law.threshold, 0, law.toughness, law.flow_mpa), timed_mm

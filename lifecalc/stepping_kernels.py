@@ -27,18 +27,15 @@ def step_paris(
     cycles: tuple[Floats, Floats, Floats],
     repeats: int,
     table: tuple[Floats, Floats],
-    constants: tuple[float, float, float, float, float],
+    constants: tuple[float, ...],
 ) -> Reached:
     (ranges, means, counts), (sizes, intensity) = cycles, table
-    coefficient_mm, exponent, threshold, toughness, closed_below = constants
+    coefficient_mm, exponent, threshold, toughness, closed_below, closure_gain, shallow_mm = constants
     per_range = coefficient_mm * intensity**exponent
     widths = sizes[1:] - sizes[:-1]
     rises, slopes = (intensity[1:] - intensity[:-1]) / widths, (per_range[1:] - per_range[:-1]) / widths
-    node, past_node, applied = (
-        0,
-        0.0,
-        0.0,
-    )  # kept apart from the size, so that tiny steps are not rounded away
+    # The way past a node is kept apart from its size, so that tiny steps are not rounded away.
+    node, past_node, applied = 0, 0.0, 0.0
     for _ in range(repeats):
         for row in range(len(ranges)):
             peak, valley = means[row] + ranges[row] / 2, means[row] - ranges[row] / 2
@@ -47,7 +44,10 @@ def step_paris(
                 return sizes[node] + past_node, applied, True
             applied += counts[row]
             opening = max(peak, closed_below) - max(valley, closed_below)
-            if opening * y > threshold:
+            gain = 1.0
+            if closure_gain > 1 and peak > 0 and sizes[node] + past_node >= shallow_mm:
+                gain += (closure_gain - 1) * max(1 - 2 * max(valley, 0.0) / peak, 0.0)
+            if opening * y > gain * threshold:
                 power = opening * opening * opening if exponent == 3.0 else opening**exponent
                 past_node += counts[row] * power * (per_range[node] + slopes[node] * past_node)
                 while past_node >= widths[node]:
@@ -63,11 +63,12 @@ def step_energy(
     cycles: tuple[Floats, Floats, Floats],
     repeats: int,
     table: tuple[Floats, Floats],
-    constants: tuple[float, float, float, float, float, float],
+    constants: tuple[float, ...],
+    timed_mm: Floats,
 ) -> Reached:
     """The laws for air and for a medium, which differ in the threshold's softening and the timed term."""
     (ranges, means, counts), (sizes, intensity) = cycles, table
-    coefficient_mm, threshold, softening, toughness, flow_mpa, timed_mm_per_range2 = constants
+    coefficient_mm, threshold, softening, toughness, flow_mpa = constants
     widths = sizes[1:] - sizes[:-1]
     rises = (intensity[1:] - intensity[:-1]) / widths
     node, past_node, applied = 0, 0.0, 0.0
@@ -82,8 +83,8 @@ def step_energy(
             threshold2 = threshold**2 * (1 - softening * x2)
             if k > 0 and k * k > threshold2:
                 cyclic = coefficient_mm * (1 - (max(valley, 0.0) / peak) ** 2) ** 2 / (1 - x2)
-                both = cyclic * (k * k + threshold2) + timed_mm_per_range2 * ranges[row] ** 2
-                past_node += counts[row] * both * (k * k - threshold2) / (toughness**2 - k * k)
+                both = counts[row] * cyclic * (k * k + threshold2) + timed_mm[row]
+                past_node += both * (k * k - threshold2) / (toughness**2 - k * k)
                 while past_node >= widths[node]:
                     past_node -= widths[node]
                     node += 1

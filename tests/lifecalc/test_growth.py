@@ -167,3 +167,40 @@ def test_sections_as_people_write_them(text):
 def test_impossible_sections_are_refused(text):
     with pytest.raises(LifeError):
         Tube.parse(text)
+
+
+def _corrosion_mm_per_hour(cycles, duration_s):
+    return Driver.from_cycles(CorrosionFatigueLaw(), cycles, duration_s).mm_per_hour(np.array([0.15]))[0]
+
+
+def test_two_levels_in_one_record_corrode_as_they_do_apart():
+    small_and_high, large_and_low = (20, 150, 90), (160, 0, 10)
+    apart = [_corrosion_mm_per_hour(rows(each), each[2]) for each in (small_and_high, large_and_low)]
+    together = _corrosion_mm_per_hour(rows(small_and_high, large_and_low), 100)
+    assert together == approx(0.9 * apart[0] + 0.1 * apart[1])
+
+
+@pytest.mark.parametrize("frequency_hz", [0.5, 1, 2])
+def test_a_deeper_valley_elsewhere_never_slows_the_corrosion(frequency_hz):
+    speeds = [
+        _corrosion_mm_per_hour(rows((20, 150, 50), (range_mpa, 60 - range_mpa / 2, 50)), 100 / frequency_hz)
+        for range_mpa in (20, 60, 200)
+    ]
+    assert speeds == approx([speeds[0]] * 3)
+
+
+@pytest.mark.parametrize(("ratio", "threshold"), [(-1, 170), (0, 170), (0.25, 116.5), (0.5, 63), (0.8, 63)])
+def test_the_threshold_of_unwelded_steel_falls_with_the_ratio(ratio, threshold):
+    law, range_mpa = material_named("st3").law("air", "bs7910"), 100 * (1 - max(ratio, 0))
+    delta_k = threshold / math.sqrt(1000) * np.array([0.999, 1.001])
+    rates_m = law.rate_m(100, ratio, delta_k / range_mpa)
+    assert rates_m / 1.6475e-11 == approx([0, delta_k[1] ** 3], rel=1e-4)
+
+
+def test_a_shallow_flaw_has_the_threshold_of_a_weld_until_it_is_1_mm_deep():
+    # At 1 mm, 80 MPa gives 159 N/mm^1.5 and 90 MPa gives 179, either side of 170.
+    law, stages = bs7910_law(welded=False), [Stage(SMALL_CRACK)]
+    stopped = grow([Driver.from_cycles(law, rows((80, 40, 1)), 1.0)], stages, 0.5)
+    assert (stopped.hours, stopped.size_mm[-1]) == (math.inf, approx(1))
+    assert step_crack(rows((80, 40, 1)), law, SMALL_CRACK, 0.5, repeats=10**6).size_mm == approx(1, rel=1e-4)
+    assert cycles_to_failure(law, rows((90, 45, 1)), stages, 0.5) == approx(802044 * (8 / 9) ** 3, rel=1e-4)

@@ -83,4 +83,4 @@ def test_only_the_records_that_do_the_damage_are_judged(share, flagged):
     messages = [
         each.message for each in assess([steady, turns], weld()).findings if each.kind == "non_gaussian"
     ]
-    assert ["in turns" in message for message in messages] == [True] * flagged
+    assert ["'turns'" in message for message in messages] == [True] * flagged
