@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from boomlife.errors import InputError
 from boomlife.findings import Finding, gather
 from calibration.units import mpa_per
+from daq.options import ReadOptions
 from lifecalc import CrackTest
 
 Column = str | int | None
@@ -40,11 +41,11 @@ class SnTable:
 class _Columns:
     """Finds a column by the user's word, else by its heading, else by its place, and notes every guess."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, layout: ReadOptions) -> None:
         from daq.tables import read_table
 
         self.path = path
-        self.table = read_table(path)
+        self.table = read_table(path, **asdict(layout))
         self.free = list(self.table.names)
         self.findings: list[Finding] = []
 
@@ -89,6 +90,7 @@ class _Columns:
 
 def read_sn_tests(
     path: Path,
+    layout: ReadOptions,
     *,
     stress: Column = None,
     cycles: Column = None,
@@ -96,7 +98,7 @@ def read_sn_tests(
     run_out_cycles: float | None = None,
 ) -> SnTable:
     """A run-out is marked in the outcome column, or reaches `run_out_cycles`."""
-    columns = _Columns(path)
+    columns = _Columns(path, layout)
     outcome_name = None if outcome is None else columns.named("outcome", outcome)
     cycles_name, stress_name = columns.named("cycles", cycles), columns.named("stress", stress)
     outcome_name = outcome_name or columns.named("outcome", None)
@@ -132,6 +134,7 @@ def _survivors(path: Path, heading: str, cells: Sequence[str]) -> NDArray[np.boo
 
 def read_crack_tests(
     path: Path,
+    layout: ReadOptions,
     *,
     range_mpa: float,
     specimen: Column = None,
@@ -140,7 +143,7 @@ def read_crack_tests(
     cycles_scale: float | None = None,
 ) -> tuple[list[CrackTest], tuple[Finding, ...]]:
     """A row for each reading. `cycles_scale` is 1000 for a column in kilocycles."""
-    columns = _Columns(path)
+    columns = _Columns(path, layout)
     cycles_name, crack_name = columns.named("cycles", cycles), columns.named("crack", crack)
     specimen_name = columns.named("specimen", specimen)
     if cycles_name is None and crack_name is None and len(columns.free) > 2:

@@ -10,10 +10,18 @@ from pydantic import model_validator
 from boomlife.campaign.material import MaterialSettings
 from boomlife.campaign.scatter import ScatterSettings
 from boomlife.campaign.section import Section
-from lifecalc import Detail, LifeError, Material, Medium, Service, Tube, material_named
-from lifecalc.materials import GrowthLaw
-from lifecalc.mean_stress import MeanStress
-from lifecalc.paths import CrackPath
+from lifecalc import (
+    CrackPath,
+    Detail,
+    GrowthLaw,
+    LifeError,
+    Material,
+    MeanStress,
+    Medium,
+    Service,
+    Tube,
+    material_named,
+)
 
 __all__ = ["DetailSettings", "MaterialSettings", "ScatterSettings"]
 
@@ -44,10 +52,8 @@ class DetailSettings(Section):
     @model_validator(mode="after")
     def _usable(self) -> Self:
         """All but the curve, which may be defined elsewhere in the file."""
-        self._detail_of(material_named("st3"))
         self.with_crack(Service(hours_used=max(self.crack_found_hours or 0.0, 0.0)))
-        if self.crack_mm is not None and self.section is None:
-            raise ValueError("a crack cannot be grown without its tube. Give the section, such as 40x25x3.")
+        self._detail_of(material_named("st3")).require_room_for(self.crack_mm)
         return self
 
     def build(self, materials: Mapping[str, MaterialSettings], folder: Path) -> Detail:
@@ -59,8 +65,9 @@ class DetailSettings(Section):
             except LifeError as error:
                 own = f" The campaign's own materials are {', '.join(materials)}." if materials else ""
                 raise LifeError(f"{error}{own}") from None
-        strengths = self.model_dump(include={"ultimate_mpa", "yield_mpa"}, exclude_none=True)
-        return self._detail_of(replace(material, steel=replace(material.steel, **strengths)))
+        return self._detail_of(
+            material.with_strengths(ultimate_mpa=self.ultimate_mpa, yield_mpa=self.yield_mpa)
+        )
 
     def _detail_of(self, material: Material) -> Detail:
         section = None if self.section is None else Tube.parse(self.section)

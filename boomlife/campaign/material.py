@@ -11,10 +11,20 @@ from boomlife.campaign.section import Section
 from boomlife.errors import blaming
 from boomlife.findings import Finding, gather
 from boomlife.material_tests import read_crack_tests, read_sn_tests
-from lifecalc import Material, Medium, ParisLaw, PowerCurve, Steel, fit_paris, fit_sn, own_material
-from lifecalc.curves import CLASS_CYCLES
-from lifecalc.materials import Basis
-from lifecalc.specimens import SpecimenKind, specimen_geometry
+from daq.options import ReadOptions
+from lifecalc import (
+    Basis,
+    Material,
+    Medium,
+    ParisLaw,
+    PowerCurve,
+    SpecimenKind,
+    Steel,
+    fit_paris,
+    fit_sn,
+    own_material,
+    specimen_geometry,
+)
 
 Column = str | int
 
@@ -25,7 +35,7 @@ class SnLine(Section):
     stress_mpa: float = Field(gt=0)
     stress_is: Literal["range", "amplitude"]
     slope: float
-    at_cycles: float = CLASS_CYCLES
+    at_cycles: float = PowerCurve.at_cycles
     knee_cycles: float | None = None
     second_slope: float | None = None
     cut_off_cycles: float | None = Field(None, gt=1)
@@ -48,6 +58,16 @@ class SnLine(Section):
 
 class _Tests(Section):
     file: str
+    table: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: Literal[".", ","] | None = None
+
+    @property
+    def layout(self) -> ReadOptions:
+        return ReadOptions(
+            table=self.table, encoding=self.encoding, separator=self.separator, decimal=self.decimal
+        )
 
     def path(self, folder: Path) -> Path:
         return folder / self.file.replace("\\", "/")
@@ -138,7 +158,7 @@ class MaterialSettings(Section):
 
 def _fitted_sn(tests: SnTests, folder: Path) -> tuple[SnLine, tuple[Finding, ...]]:
     path = tests.path(folder)
-    table = read_sn_tests(path, **tests.model_dump(exclude={"file", "stress_is"}))
+    table = read_sn_tests(path, tests.layout, **tests.model_dump(exclude={*_Tests.model_fields, "stress_is"}))
     with blaming(path):
         fit = fit_sn(table.stress_mpa, table.cycles, table.run_out)
     line = {key: getattr(fit, key) for key in ("stress_mpa", "slope", "at_cycles", "log10_sd")}
@@ -148,7 +168,9 @@ def _fitted_sn(tests: SnTests, folder: Path) -> tuple[SnLine, tuple[Finding, ...
 def _fitted_paris(tests: ParisTests, folder: Path) -> tuple[ParisLine, tuple[Finding, ...]]:
     path = tests.path(folder)
     specimens, findings = read_crack_tests(
-        path, **tests.model_dump(exclude={"file", "geometry", "width_mm", "threshold"})
+        path,
+        tests.layout,
+        **tests.model_dump(exclude={*_Tests.model_fields, "geometry", "width_mm", "threshold"}),
     )
     with blaming(path):
         fit = fit_paris(specimens, specimen_geometry(tests.geometry, tests.width_mm))

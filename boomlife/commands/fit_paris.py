@@ -5,13 +5,15 @@ from typing import Annotated
 
 import typer
 
+from boomlife.commands.calibration_output import DecimalOption, EncodingOption, SeparatorOption, SheetOption
 from boomlife.commands.options import JsonOption, PlotOption
 from boomlife.errors import blaming
 from boomlife.material_tests import read_crack_tests
 from boomlife.terminal import finish, say
-from lifecalc.checks import require_positive
-from lifecalc.paris_fit import FEWEST_TO_HOLD_OUT, ParisFit, Prediction, fit_paris, hold_out
-from lifecalc.specimens import SpecimenKind, specimen_geometry
+from daq.options import ReadOptions
+from lifecalc import ParisFit, Prediction, SpecimenKind, fit_paris, hold_out, specimen_geometry
+from lifecalc.checks import require_between, require_positive
+from lifecalc.paris_fit import FEWEST_TO_HOLD_OUT
 
 
 def command(
@@ -30,12 +32,25 @@ def command(
     seed: Annotated[int, typer.Option(help="Picks the half of the specimens that is held out.")] = 0,
     plot: PlotOption = None,
     as_json: JsonOption = False,
+    sheet: SheetOption = None,
+    encoding: EncodingOption = None,
+    separator: SeparatorOption = None,
+    decimal: DecimalOption = None,
 ) -> None:
     """Fit Paris's law, and check it by fitting half of the specimens and predicting the others' lives."""
+    require_positive("--range", range_mpa)
     require_positive("--cycles-scale", cycles_scale)
+    require_between("--seed", seed, 0, 2**63)
     shape = specimen_geometry(geometry, width_mm)
+    layout = ReadOptions(table=sheet, encoding=encoding, separator=separator, decimal=decimal)
     tests, findings = read_crack_tests(
-        table, range_mpa=range_mpa, specimen=specimen, cycles=cycles, crack=crack, cycles_scale=cycles_scale
+        table,
+        layout,
+        range_mpa=range_mpa,
+        specimen=specimen,
+        cycles=cycles,
+        crack=crack,
+        cycles_scale=cycles_scale,
     )
     with blaming(table):
         fit = fit_paris(tests, shape)

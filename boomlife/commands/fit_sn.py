@@ -5,12 +5,14 @@ from typing import Annotated, Literal
 
 import typer
 
+from boomlife.commands.calibration_output import DecimalOption, EncodingOption, SeparatorOption, SheetOption
 from boomlife.commands.options import JsonOption, PlotOption
 from boomlife.errors import blaming
 from boomlife.findings import Finding
 from boomlife.material_tests import read_sn_tests
 from boomlife.terminal import finish, say
-from lifecalc import fit_sn
+from daq.options import ReadOptions
+from lifecalc import SnFit, fit_sn
 from lifecalc.checks import require_positive
 
 
@@ -27,10 +29,17 @@ def command(
     ] = None,
     plot: PlotOption = None,
     as_json: JsonOption = False,
+    sheet: SheetOption = None,
+    encoding: EncodingOption = None,
+    separator: SeparatorOption = None,
+    decimal: DecimalOption = None,
 ) -> None:
     """Fit an S-N line by maximum likelihood, and print it as a material for the campaign file."""
     require_positive("--run-out-cycles", run_out_cycles)
-    tests = read_sn_tests(table, stress=stress, cycles=cycles, outcome=outcome, run_out_cycles=run_out_cycles)
+    layout = ReadOptions(table=sheet, encoding=encoding, separator=separator, decimal=decimal)
+    tests = read_sn_tests(
+        table, layout, stress=stress, cycles=cycles, outcome=outcome, run_out_cycles=run_out_cycles
+    )
     with blaming(table):
         fit = fit_sn(tests.stress_mpa, tests.cycles, tests.run_out)
     findings = [*tests.findings, *fit.findings]
@@ -47,13 +56,14 @@ def command(
 
         save_figure(sn_fit_figure(fit, tests, measure), plot, inputs=[table])
 
-    def show() -> None:
-        say(f"{fit.failures} failures, {fit.run_outs} run-outs", "bold")
-        say(f"Slope {fit.slope:.4g} ± {fit.slope_sd:.2g}; scatter of life {fit.log10_sd:.3g} decades")
-        say("For [materials.NAME] in a campaign file:")
-        say(
-            f'sn = {{stress_mpa = {fit.stress_mpa:.6g}, stress_is = "{measure}", '
-            f"at_cycles = {fit.at_cycles:.0f}, slope = {fit.slope:.5g}, log10_sd = {fit.log10_sd:.3g}}}"
-        )
+    finish({**vars(fit), "stress_is": measure}, findings, as_json, lambda: _show(fit, measure))
 
-    finish({**vars(fit), "stress_is": measure}, findings, as_json, show)
+
+def _show(fit: SnFit, measure: str) -> None:
+    say(f"{fit.failures} failures, {fit.run_outs} run-outs", "bold")
+    say(f"Slope {fit.slope:.4g} ± {fit.slope_sd:.2g}; scatter of life {fit.log10_sd:.3g} decades")
+    say("For [materials.NAME] in a campaign file:")
+    say(
+        f'sn = {{stress_mpa = {fit.stress_mpa:.6g}, stress_is = "{measure}", '
+        f"at_cycles = {fit.at_cycles:.0f}, slope = {fit.slope:.5g}, log10_sd = {fit.log10_sd:.3g}}}"
+    )

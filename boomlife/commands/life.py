@@ -1,11 +1,13 @@
 """Work out the life of a boom from a record, or from one stress amplitude."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from boomlife.commands.cleaning_options import cleans
 from boomlife.commands.life_options import (
     DETAIL,
     CampaignOption,
@@ -26,8 +28,10 @@ from boomlife.terminal import finish, progress_bar
 from daq.options import ReadOptions
 from lifecalc import (
     Assessment,
+    CrackPath,
     Detail,
     Exposure,
+    GrowthLaw,
     Scatter,
     Service,
     Tube,
@@ -36,8 +40,7 @@ from lifecalc import (
     verdict,
 )
 from lifecalc.cross_checks import PUBLISHED_RATIO
-from lifecalc.materials import GrowthLaw
-from lifecalc.paths import CrackPath
+from processing.cleaning import Cleaning
 
 ONE, CRACKS, SERVICE, SCATTER = "One amplitude, in place of FILE", "Cracks", "Service", "Scatter"
 
@@ -47,6 +50,7 @@ def _option(panel: str, text: str, *flags: str) -> Any:
 
 
 @reads_files
+@cleans
 def command(
     file: Annotated[
         Path | None, typer.Argument(metavar="FILE", help="A recording of stress or strain.")
@@ -67,6 +71,9 @@ def command(
     ] = None,
     miner_limit: Annotated[float, _option(DETAIL, "The damage sum that ends the life.")] = Detail.miner_limit,
     partial_factor: Annotated[float, _option(DETAIL, "Divides the S-N strength.")] = Detail.partial_factor,
+    lightly_loaded: Annotated[
+        bool, _option(DETAIL, "Ranges under 5 MPa are real, and no sign of a dead gauge.", "--lightly-loaded")
+    ] = False,
     coating_hours: Annotated[float, _option(DETAIL, "Working hours before the medium starts to act.")] = 0.0,
     wet_hours: Annotated[
         float, _option(DETAIL, "Wet hours a season, parked ones too; they thin the wall.")
@@ -101,19 +108,14 @@ def command(
     as_json: JsonOption = False,
     *,
     reading: Reading,
+    cleaning: Cleaning,
 ) -> None:
     """Work out the life of a boom from a record that repeats, or by the published one-amplitude method."""
-    _check_form(file, peak, (ratio, frequency), reading != Reading(ReadOptions()) or modulus is not None)
-    if crack_mm is not None and section is None:
-        raise InputError(
-            "--crack-mm", "a crack cannot be grown without its tube", "Add --section, such as 40x25x3"
-        )
-    material = chosen_material(curve, campaign)
-    strengths = {
-        name: mpa for name, mpa in (("ultimate_mpa", ultimate), ("yield_mpa", yield_mpa)) if mpa is not None
-    }
+    reads = (reading, cleaning, modulus, lightly_loaded) != (Reading(ReadOptions()), Cleaning(), None, False)
+    _check_form(file, peak, (ratio, frequency), reads)
+    _check_history(section, crack_mm, crack_found_hours, inspected_hours)
     detail = Detail(
-        replace(material, steel=replace(material.steel, **strengths)),
+        chosen_material(curve, campaign).with_strengths(ultimate_mpa=ultimate, yield_mpa=yield_mpa),
         medium=medium,
         static_stress_mpa=static_stress,
         section=None if section is None else Tube.parse(section),
@@ -127,6 +129,7 @@ def command(
         wet_hours_per_season=wet_hours,
         miner_limit=miner_limit,
         partial_factor=partial_factor,
+        lightly_loaded=lightly_loaded,
     )
     service = Service(
         hours_used=hours_used,
@@ -136,24 +139,17 @@ def command(
         crack_found_hours=crack_found_hours,
         inspected_hours=inspected_hours,
     )
-    spread = {
-        "calibration_sd": calibration_sd,
-        "life_log10_sd": life_log10_sd,
-        "growth_log10_sd": growth_log10_sd,
-    }
-    scatter = Scatter(draws=draws, seed=seed, **spread) if draws else None  # type: ignore[arg-type]
+    with blaming("--crack-mm"):
+        detail.require_room_for(crack_mm)
+    scatter = _scatter(draws, seed, calibration_sd, life_log10_sd, growth_log10_sd)
     if file is None:
         assert peak is not None
         swing = (PUBLISHED_RATIO if ratio is None else ratio, 1.0 if frequency is None else frequency)
         answer = assess_constant_amplitude(peak, *swing, detail, service, scatter=scatter)
     else:
-        exposure, findings = _read(file, reading, modulus, season_hours)
+        exposure, findings = _read(file, reading, cleaning, modulus)
         with blaming(file):
-            answer = assess([exposure], detail, service, scatter=scatter)
-        findings = gather(findings, answer.findings)
-        answer = replace(
-            answer, findings=findings, verdict=verdict(answer.life_hours, answer.target_hours, findings)
-        )
+            answer = _with_findings(assess([exposure], detail, service, scatter=scatter), findings)
     if plot:
         _draw(answer, plot, [path for path in (file, campaign) if path])
     result = {name: value for name, value in vars(answer).items() if name not in ("diagram", "findings")}
@@ -168,33 +164,76 @@ def _check_form(file: Path | None, peak: float | None, swing: tuple[float | None
             file, "--peak, --ratio and --frequency describe another load", "Give them or the file"
         )
     if file is None and reads:
-        raise InputError("--peak", "options for reading a file are given, but no file", "Leave them out")
+        raise InputError("--peak", "options for a record are given, but no file", "Leave them out")
+
+
+def _check_history(
+    section: str | None, crack_mm: float | None, found_hours: float | None, inspected_hours: float | None
+) -> None:
+    for flag, value in (("--crack-mm", crack_mm), ("--inspected-hours", inspected_hours)):
+        if value is not None and section is None:
+            raise InputError(
+                flag, "a crack cannot be grown without its tube", "Add --section, such as 40x25x3"
+            )
+    if found_hours is not None and inspected_hours is not None and inspected_hours > found_hours:
+        cure = "Leave it out, or leave out the crack if it was repaired"
+        raise InputError("--inspected-hours", "a clean inspection is dated after the crack was found", cure)
+
+
+def _scatter(
+    draws: int, seed: int, calibration_sd: float | None, life_sd: float | None, growth_sd: float | None
+) -> Scatter | None:
+    scatter = Scatter(
+        draws=draws or Scatter.draws,
+        seed=seed,
+        calibration_sd=calibration_sd,
+        life_log10_sd=life_sd,
+        growth_log10_sd=growth_sd,
+    )
+    if not draws and scatter != Scatter(seed=seed):
+        raise InputError(
+            "--draws 0", "a scatter is given, but nothing is drawn", "Leave out one or the other"
+        )
+    return scatter if draws else None
 
 
 def _read(
-    file: Path, reading: Reading, modulus_mpa: float | None, season_hours: float
+    file: Path, reading: Reading, cleaning: Cleaning, modulus_mpa: float | None
 ) -> tuple[Exposure, tuple[Finding, ...]]:
-    from boomlife.pipeline.exposure import exposure_of
+    from boomlife.commands.cleaned_recording import CleanedRecording
+    from boomlife.pipeline.exposure import exposure_of, idle_stretches
     from boomlife.pipeline.scan import plan_for, require_rate, scan
-    from processing.quality import short_record_findings
 
     recording = reading.open(file)
     index = recording.index_of(reading.channel)
     require_rate(recording, index)
     of_unit = as_stress(recording, index, modulus_mpa)
+    if cleaning.active:
+        recording, index = CleanedRecording(recording, [index], cleaning), 0
+    # A cleaned recording checks the quality of its raw samples, and names the file in its errors, by itself.
+    plan = plan_for(index, cycles=True, spectrum=True, envelope_points=1024, quality=not cleaning.active)
+    with (
+        progress_bar(f"Counting {file.name}") as progress,
+        nullcontext() if cleaning.active else blaming(file),
+    ):
+        [summary] = scan(recording, [plan], progress)
+    if summary.statistics.samples - summary.statistics.invalid < 2 or not summary.valid_duration_s:
+        cause = f"channel {summary.name!r} has no two valid samples"
+        raise InputError(file, cause, "Check the gauge, or pick another --channel or --window")
     with blaming(file):
-        with progress_bar(f"Counting {file.name}") as progress:
-            [summary] = scan(recording, [plan_for(index, cycles=True, spectrum=True)], progress)
-        if summary.statistics.samples - summary.statistics.invalid < 2 or not summary.valid_duration_s:
-            raise InputError(
-                file,
-                f"channel {summary.name!r} has no two valid samples",
-                "Check the gauge, or pick another with --channel",
-            )
         exposure = exposure_of(summary, name=summary.name)
     own = (finding for finding in recording.findings if finding.channel in (None, summary.name))
-    return exposure, gather(
-        own, of_unit, summary.findings, short_record_findings(exposure.duration_s, season_hours)
+    return exposure, gather(own, of_unit, summary.findings, idle_stretches(summary))
+
+
+def _with_findings(answer: Assessment, of_record: tuple[Finding, ...]) -> Assessment:
+    """A fault in the record withholds a pass too."""
+    from processing.quality import short_record_findings
+
+    too_short = short_record_findings(answer.duration_s, answer.service.season_hours)
+    findings = gather(of_record, too_short, answer.findings)
+    return replace(
+        answer, findings=findings, verdict=verdict(answer.life_hours, answer.target_hours, findings)
     )
 
 

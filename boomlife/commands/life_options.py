@@ -10,8 +10,7 @@ from boomlife.errors import InputError, blaming
 from boomlife.findings import Finding
 from calibration.units import microstrain_per, mpa_per, stress_factor
 from daq.recording import Recording
-from lifecalc import Material, Medium, material_named
-from lifecalc.mean_stress import MeanStress
+from lifecalc import Material, MeanStress, Medium, material_named
 
 STEEL_MODULUS_MPA = 2e5
 DETAIL = "The detail"

@@ -4,8 +4,7 @@ import math
 from collections.abc import Iterator
 
 from boomlife.terminal import say, show_table
-from lifecalc import Assessment
-from lifecalc.results import CrackOutlook, Inspection, LifeScatter, Remedy
+from lifecalc import Assessment, CrackOutlook, Inspection, LifeScatter, Remedy
 
 _VERDICTS = {
     "pass": ("PASS", "bold green"),
@@ -29,7 +28,7 @@ def show_assessment(answer: Assessment) -> None:
     target = (
         f"{answer.target_hours / answer.service.season_hours:.3g} seasons ({_hours(answer.target_hours)})"
     )
-    say(f"{word}: the life is {_hours(answer.life_hours)}, against {target}", style)
+    say(f"{word}: {_outcome(answer)}, against {target}", style)
     if any(finding.severity == "critical" for finding in answer.findings):
         say("These figures cannot be trusted: see the critical findings.", "bold red")
     say(_method(answer))
@@ -53,6 +52,14 @@ def show_assessment(answer: Assessment) -> None:
         for each in answer.media
     )
     show_table(("all the work in", "S-N curve (h)", "growth (h)", "life (h)", "seasons"), rows)
+
+
+def _outcome(answer: Assessment) -> str:
+    if math.isinf(answer.life_hours) and 0 < answer.initiation_hours < math.inf:
+        return f"a crack starts after {_hours(answer.initiation_hours)} and is then not growing"
+    if answer.service.crack_mm is not None and math.isfinite(answer.life_hours):
+        return f"the crack leaves {_hours(answer.remaining_hours)}, for a life of {_hours(answer.life_hours)}"
+    return f"the life is {_hours(answer.life_hours)}"
 
 
 def _method(answer: Assessment) -> str:

@@ -8,7 +8,7 @@ from boomlife.commands.options import JsonOption
 from boomlife.findings import Finding
 from boomlife.terminal import finish, say, show_table
 from lifecalc import manoeuvre_model
-from lifecalc.checks import require_positive
+from lifecalc.checks import require_between
 
 
 def command(
@@ -23,7 +23,7 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Growth of a crack in St3 with manoeuvre overloads. The defaults are the published case."""
-    require_positive("the frequency in Hz", frequency)
+    require_between("the frequency in Hz", frequency, 1e-6, 1e5)
     model = manoeuvre_model(
         peak, overload, height_mm=height_mm, crack_mm=crack_mm, ratio=ratio, medium=medium
     )

@@ -119,3 +119,22 @@ def test_half_of_virklers_specimens_predict_the_others(cli, samples):
     held_out = result["held_out"]
     assert (result["specimens"], held_out["specimens"]) == (68, 34)
     assert held_out["rms_error"] < 0.1 and 0.65 < held_out["share_in_band"] < 0.95
+
+
+def test_the_table_options_reach_the_reader(cli, tmp_path):
+    path, options = tmp_path / "tests.csv", ("--encoding", "utf-16-le", "--separator", ";", "--decimal", ",")
+    rows = (f"{stress},000;{cycles:.0f}" for stress, cycles in zip(STRESS, CYCLES, strict=True))
+    path.write_text("\n".join(["stress;cycles", *rows]) + "\n", encoding="utf-16-le")
+    expected = fit_sn(STRESS, CYCLES, [False] * 5 + [True] * 2)
+    assert cli("fit-sn", path, *options, "--json").json["stress_mpa"] == approx(expected.stress_mpa)
+    tests = {
+        "file": path.name,
+        "stress_is": "range",
+        "encoding": "utf-16-le",
+        "separator": ";",
+        "decimal": ",",
+    }
+    material = MaterialSettings(ultimate_mpa=500, yield_mpa=350, sn_tests=tests).build("own", tmp_path)
+    assert material.endurance(expected.stress_mpa, "air") == approx(expected.at_cycles)
+    for command in (("fit-sn",), ("fit-paris", *PLATE)):
+        assert "no-such-code" in cli(*command, path, "--encoding", "no-such-code").stderr

@@ -181,3 +181,88 @@ def test_bad_input_gets_a_message(cli, options, cause):
     outcome = cli("life", *options, "--json")
     assert (outcome.status, outcome.stdout) == (2, "")
     assert cause in outcome.stderr
+
+
+TUBE = ("--section", "40x25x3")
+
+
+@pytest.mark.parametrize("more", [(), ("--crack-mm", 0.2), ("--crack-mm", 1.2), ("--wet-hours", 100)])
+def test_a_threshold_alone_earns_no_pass_where_cracks_start_early(cli, record, more):
+    result = cli("life", record(60 * SWING), *TUBE, "--medium", "uan-32", *more, "--json").json
+    assert (result["verdict"], kinds(result)["crack_not_growing"]) == ("unknown", "critical")
+
+
+def test_a_crack_that_starts_and_stops_is_not_called_an_unlimited_life(cli, record):
+    headline = cli("life", record(60 * SWING), *TUBE, "--medium", "uan-32").stdout.splitlines()[0]
+    assert headline.startswith("NO VERDICT: a crack starts after")
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (("--mean-stress", "swt"), "mean-stress"),
+        (("--walker-exponent", 0.7), "Walker"),
+        ((*TUBE, "--crack-aspect", 1), "aspect"),
+        (("--growth-law", "paris"), "without a section"),
+        (("--coating-hours", 500), "in air"),
+    ],
+)
+def test_a_setting_without_effect_is_named(cli, options, words):
+    plain, result = (cli("life", *PUBLISHED, *each, "--json").json for each in ((), options))
+    [message] = (each["message"] for each in result["findings"] if each["kind"] == "setting_ignored")
+    assert words in message
+    assert result["initiation_hours"] == approx(plain["initiation_hours"])
+    assert "setting_ignored" not in kinds(plain)
+
+
+def test_a_weld_says_when_it_borrows_the_growth_law_of_st3(cli):
+    paris = (*PUBLISHED, *TUBE, "--growth-law", "paris", "--json")
+    assert "growth_law_borrowed" in kinds(cli("life", *paris, *WELD).json)
+    assert "growth_law_borrowed" not in kinds(cli("life", *paris).json)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ((*TUBE, "--crack-mm", 41), "does not fit"),
+        (("--hours-used", 9, "--inspected-hours", 5), "--section"),
+        ((*TUBE, "--crack-mm", 1, "--crack-found-hours", 2, "--inspected-hours", 5), "after the crack"),
+        (("--draws", 0, "--life-log10-sd", 0.3), "nothing is drawn"),
+        (("--draws", 10**400), "draws"),
+        (("--despike",), "no file"),
+        (("--lightly-loaded",), "no file"),
+    ],
+)
+def test_options_that_contradict_each_other_are_refused(cli, options, words):
+    result = cli("life", *PUBLISHED, *options)
+    assert result.status == 2
+    assert words in " ".join(result.stderr.split())
+
+
+def test_a_light_load_can_be_vouched_for(cli, record):
+    doubted, vouched = (
+        cli("life", record(2 * SWING), *flag, "--json").json for flag in ((), ("--lightly-loaded",))
+    )
+    assert (doubted["verdict"], vouched["verdict"]) == ("unknown", "pass")
+
+
+def test_a_window_after_a_gap_keeps_its_own_seconds(cli, record):
+    path = record(np.where(TIME_S < 20, 100, 50) * SWING, time_s=TIME_S + 10 * (TIME_S >= 10))
+    life, damage = (cli(name, path, *WELD, "--window", "30:50", "--json").json for name in ("life", "damage"))
+    assert (life["duration_s"], life["life_hours"]) == approx((20, WELD_HOURS), rel=1e-3)
+    assert life["damage"] == approx(damage["damage"])
+
+
+def test_despiking_gives_back_the_life(cli, record):
+    spiked = 50 * SWING
+    spiked[1000] = 900
+    raw, cleaned = (cli("life", record(spiked), *WELD, *flag, "--json").json for flag in ((), ("--despike",)))
+    assert raw["life_hours"] < WELD_HOURS / 2
+    assert cleaned["life_hours"] == approx(WELD_HOURS, rel=1e-3)
+
+
+def test_a_boom_that_stood_still_for_much_of_the_record_is_noticed(cli, record):
+    time_s = np.arange(30_000) / 100
+    swing = 50 * np.sin(2 * np.pi * time_s)
+    assert "idle_time" not in kinds(cli("life", record(swing, time_s=time_s), "--json").json)
+    assert "idle_time" in kinds(cli("life", record(swing * (time_s < 100), time_s=time_s), "--json").json)
