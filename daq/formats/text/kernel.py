@@ -51,46 +51,54 @@ def _scaled(digits: Any, exponent: int) -> float:
     return value if value == quotient + rest * (1 - 1e-9) else np.nan
 
 
-@numba.njit(inline="always")
-def _magnitude(data: NDArray, start: Any, decimal: int) -> tuple[Any, Any]:
-    """The unsigned number at `start` or NaN, and the position after it."""
-    number, at = _digits(data, start, uint64(0))
-    whole, decimals = at - start, uint64(0)
-    if data[at] == decimal:
-        first = at + _ONE
-        number, at = _digits(data, first, number)
-        decimals = at - first
-    has_exponent = data[at] | _LOWER_CASE == _E
-    if whole + decimals - _ONE < uint64(15) and not has_exponent:
-        return np.int64(number) / _TENS[decimals], at
-    exponent, significant = -np.int64(decimals), np.int64(whole + decimals)
-    if has_exponent:
+@numba.njit(error_model="numpy")
+def _long_form(data: NDArray, start: Any, at: Any, digits: Any, count: Any, decimals: Any) -> tuple[Any, Any]:
+    """Finish a number with many digits or an exponent: its value or NaN, and the position after it."""
+    exponent = -decimals
+    if data[at] | _LOWER_CASE == _E:
         downward = data[at + _ONE] == _MINUS
         first = at + _ONE + uint64(downward | (data[at + _ONE] == _PLUS))
         power, at = _digits(data, first, uint64(0))
         if at - first - _ONE > uint64(2):
             return np.nan, at
         exponent += -np.int64(power) if downward else np.int64(power)
-    while significant > 19 and (data[start] == _ZERO or data[start] == decimal):
-        significant -= data[start] == _ZERO
+    while count > 19 and data[start] <= _ZERO:  # leading zeros, and the decimal mark among them
+        count -= data[start] == _ZERO
         start += _ONE
-    return (_scaled(number, int(exponent)) if 0 < significant <= 19 else np.nan), at
+    return (_scaled(digits, exponent) if 0 < count <= 19 else np.nan), at
 
 
 def _parse_rows(data: NDArray, separator: int, decimal: int, columns: NDArray) -> bool:
-    """Fill `columns[column, row]`, with a row for each line feed. `data` must end with one."""
+    """Fill `columns[column, row]`, with a row for each line feed. `data` must end with one.
+
+    The common case stays in this one function: in a helper, numba counts references to `data` at every cell.
+    """
     at, last = uint64(0), columns.shape[0] - 1
     for row in range(columns.shape[1]):
         for column in range(last + 1):
             while data[at] == _SPACE:
                 at += _ONE
             negative = data[at] == _MINUS
-            value, at = _magnitude(data, at + uint64(negative | (data[at] == _PLUS)), decimal)
+            start = at + uint64(negative | (data[at] == _PLUS))
+            digits, at = _digits(data, start, uint64(0))
+            count, decimals = at - start, uint64(0)
+            if data[at] == decimal:
+                first = at + _ONE
+                digits, at = _digits(data, first, digits)
+                decimals = at - first
+            if count + decimals - _ONE < uint64(15) and data[at] | _LOWER_CASE != _E:
+                value = np.int64(digits) / _TENS[decimals]
+            else:
+                value, at = _long_form(
+                    data, start, at, digits, np.int64(count + decimals), np.int64(decimals)
+                )
+                if np.isnan(value):
+                    return False
             columns[uint64(column), uint64(row)] = value * _SIGNS[uint64(negative)]
-            if np.isnan(value) or (column < last and data[at] != separator):
-                return False
             if data[at] == separator:
                 at += _ONE
+            elif column < last:
+                return False
         if data[at] == _RETURN:
             at += _ONE
         if data[at] != _FEED:
