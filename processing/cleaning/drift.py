@@ -83,7 +83,7 @@ class DriftStage(OverlappedStage):
         message = (
             f"Drift of up to {self._largest:.4g} was removed, keeping the static level of {self._static:.4g} "
             f"from the start. Real load changes slower than {self._window_s:g} s go with it; if there were "
-            f"any, the life comes out too long. Swings slower than {self._window_s / 20:g} s can shift the ends "
-            "and that level."
+            f"any, the life comes out too long. Swings slower than {self._window_s / 20:g} s can shift "
+            "the ends and that level."
         )
         return (Finding("drift_removed", message, "note"),)
