@@ -85,9 +85,11 @@ def _fair_script(dump: Path) -> Finished:
 
 def _require_same_answers(report: Finished, script: Finished) -> None:
     ours, theirs = json.loads(report.output), json.loads(script.output)
-    damage = {gauge["name"]: gauge["damage"] for gauge in ours["gauges"]}
+    gauges = {gauge["name"]: gauge for gauge in ours["gauges"]}
     for channel, expected in zip(ours["channels"], theirs, strict=True):
-        require_agreement("the Miner sums", damage[channel["name"]], expected["damage"], 1e-6)
+        gauge = gauges[channel["name"]]
+        require_agreement("the Miner sums", gauge["runs"][0]["damage"], expected["damage"], 1e-9)
+        require_agreement("the sums behind the life", gauge["damage"], expected["damage"], 1e-3)  # grouped
         # The script names the highest line; boomlife interpolates between the lines.
         peak_hz = channel["runs"][0]["dominant_frequency_hz"]
         require_agreement("the peaks", peak_hz, expected["peak_hz"], _LINE_HZ / expected["peak_hz"])
