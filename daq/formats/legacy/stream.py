@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from daq.findings import DaqError, Finding
 from daq.formats.legacy import words as word_layouts
+from daq.formats.legacy.slips import slip_findings
 from daq.formats.legacy.survey import Dump
 from daq.recording import Block, Channel, Marker, Recording
 
@@ -134,4 +135,6 @@ def whole_frames(dump: Dump, carried_bytes: int = 0) -> tuple[Span, list[Finding
 
 def open_dump(dump: Dump, rate_hz: float | None) -> DumpRecording:
     span, findings = whole_frames(dump)
-    return DumpRecording(dump.path, dump, [span], rate_hz, [*dump.findings, *findings])
+    return DumpRecording(
+        dump.path, dump, [span], rate_hz, [*dump.findings, *findings, *slip_findings(dump, rate_hz)]
+    )
