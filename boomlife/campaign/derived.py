@@ -53,16 +53,6 @@ class DerivedSettings(Section):
         self.combine([np.empty(0)] * len(self.gauges), ["MPa"] * len(self.gauges))
         return self
 
-    @property
-    def findings(self) -> tuple[Finding, ...]:
-        if self.method != "rosette" or self.angle_deg is not None:
-            return ()
-        message = (
-            f"The {self.stress} stress is counted. Under shear it jumps between signs, which adds cycles and "
-            "shortens the life. `boomlife rosette` checks a run for this, and finds an angle_deg to count."
-        )
-        return (Finding("rosette_sign_jumps", message, "note"),)
-
     def combine(self, values: Sequence[NDArray], units: Sequence[str | None]) -> NDArray[np.float64]:
         """The stress in MPa, from simultaneous samples of the gauges in stress or strain."""
         return Combiner(self, units)(values)

@@ -81,7 +81,7 @@ def _parse(path: Path, text: str, format_version: int) -> dict[str, Any]:
         raise InputError(
             path,
             f"it is not valid TOML: {error}",
-            'Put text in straight quotes ("), and use a decimal point and / in paths',
+            'Use straight quotes ("), plain spaces, a decimal point, and / in paths',
         ) from None
     if not document:
         raise InputError(

@@ -1,14 +1,19 @@
 """Show a recording's format, channels and quality."""
 
-from typing import Any
+from typing import Annotated, Any
+
+import typer
 
 from boomlife.commands.options import FileArgument, JsonOption, Reading, reads_files
-from boomlife.findings import gather
+from boomlife.findings import Finding, gather
 from boomlife.pipeline.scan import plan_for, scan
 from boomlife.pipeline.summary import ChannelSummary
 from boomlife.terminal import finish, progress_bar, say, show_table
+from calibration.units import mpa_per
 from daq.recording import Recording
+from processing.quality import short_record_findings, yield_findings
 
+_ST3_YIELD_MPA = 240.0
 _HEADER = ("", "channel", "unit", "rate, Hz", "samples", "invalid", "min", "max", "mean", "duration, s")
 
 
@@ -22,6 +27,19 @@ def _row(summary: ChannelSummary) -> dict[str, Any]:
     }
 
 
+def _findings(summary: ChannelSummary, yield_mpa: float | None) -> tuple[Finding, ...]:
+    """The checks that concern a life are made on gauges only."""
+    is_stress = mpa_per(summary.unit) == 1 or yield_mpa is not None
+    statistics, duration_s = summary.statistics, summary.valid_duration_s
+    limit_mpa = _ST3_YIELD_MPA if yield_mpa is None else yield_mpa
+    return gather(
+        summary.findings,
+        yield_findings(statistics.min, statistics.max, limit_mpa) if is_stress else (),
+        short_record_findings(duration_s) if is_stress and duration_s else (),
+        channel=summary.name,
+    )
+
+
 def _show(recording: Recording, rows: dict[int, dict[str, Any]]) -> None:
     simulated = " (simulated data)" if recording.metadata.get("simulated") == "true" else ""
     say(f"{recording.path}: {recording.format}{simulated}", "bold")
@@ -32,7 +50,20 @@ def _show(recording: Recording, rows: dict[int, dict[str, Any]]) -> None:
 
 
 @reads_files
-def command(file: FileArgument, as_json: JsonOption = False, *, reading: Reading) -> None:
+def command(
+    file: FileArgument,
+    yield_mpa: Annotated[
+        float | None,
+        typer.Option(
+            "--yield",
+            help="Take the values as MPa and check them against this. Default: St3's 240, for channels in "
+            "MPa.",
+        ),
+    ] = None,
+    as_json: JsonOption = False,
+    *,
+    reading: Reading,
+) -> None:
     """Show a recording's format and channels, and whether it can be trusted."""
     recording = reading.open(file)
     indices = reading.indices(recording)
@@ -45,5 +76,5 @@ def command(file: FileArgument, as_json: JsonOption = False, *, reading: Reading
         "markers": recording.markers,
         "metadata": recording.metadata,
     }
-    findings = gather(recording.findings, *(summary.findings for summary in summaries))
+    findings = gather(recording.findings, *(_findings(summary, yield_mpa) for summary in summaries))
     finish(result, findings, as_json, lambda: _show(recording, rows))

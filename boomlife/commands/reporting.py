@@ -60,7 +60,12 @@ def report_on(
     as_json: bool,
 ) -> None:
     """The main job, from a campaign to the verdict on the terminal."""
-    results = assess_with_progress(campaign, executor, cache_folder)
+    try:
+        results = assess_with_progress(campaign, executor, cache_folder)
+    except (ValueError, OSError):
+        if (out / "results.json").exists():
+            tell(f"No new report is written. The one in {out} is from an earlier run.", "yellow")
+        raise
     page = write_with_progress(results, out, language)
     show_findings(results.findings)
     files = sum(len(run.settings.parts) for run in results.runs)

@@ -137,8 +137,6 @@ class _Collection:
                 message = "The gauge has no detail, so it gets no life and plays no part in the verdict."
                 yield Finding("no_detail", message, channel=channel.name)
         for sensor in self.sensors:
-            if sensor.settings.derived:
-                yield from gather(sensor.settings.derived.findings, channel=sensor.name)
             if sensor.calibration:
                 readings = self.readings[sensor.name]
                 beyond = sensor.calibration.with_zero(0.0).range_findings(readings.min, readings.max)
@@ -162,10 +160,13 @@ def _repeated_recordings(campaign: Campaign, recordings: Sequence[InputFile]) ->
         first_use.setdefault(key, recording.path)
 
 
-def _rank(gauge: GaugeResult) -> tuple[bool, float, float]:
+def _rank(gauge: GaugeResult) -> tuple[int, float, float]:
+    """Failures, then early cracks that stop, then the other lives, then those that are unknown."""
+    if gauge.assessment and gauge.cracks_and_stops:
+        return 1, gauge.assessment.initiation_hours, 0.0
     if gauge.assessment is None or math.isnan(gauge.remaining_hours):
-        return True, 0.0, 0.0
-    return False, gauge.failure_at_hours, -gauge.assessment.max_range_mpa
+        return 3, 0.0, 0.0
+    return 0 if gauge.verdict == "fail" else 2, gauge.failure_at_hours, -gauge.assessment.max_range_mpa
 
 
 def _settings_files(campaign: Campaign) -> list[InputFile]:

@@ -1,12 +1,12 @@
 """A campaign's channels, bound to one recording as plans for the pass."""
 
-import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from boomlife.campaign.derived import Combiner
 from boomlife.campaign.schema import Channel
 from boomlife.errors import InputError, blaming
 from boomlife.findings import Finding
@@ -92,9 +92,7 @@ def plans_for(recording: Recording, sensors: Sequence[Sensor]) -> list[Plan]:
         plans.append(
             Plan(
                 tuple(sources[gauge] for gauge in gauges),
-                functools.partial(derived.combine, units=[unit_of[gauge] for gauge in gauges])
-                if derived
-                else None,
+                Combiner(derived, [unit_of[gauge] for gauge in gauges]) if derived else None,
                 name=sensor.name,
                 unit=units.STRESS_UNIT if derived else unit_of[sensor.name],
                 cleaning=cleaning if cleaning and cleaning.active else None,

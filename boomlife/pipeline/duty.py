@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from boomlife.campaign.schema import CampaignSettings
 from boomlife.findings import Finding
 
+_SHORTEST_DUTY_S = 30.0
+
 
 def season_shares(
     settings: CampaignSettings, durations_s: Mapping[str, float]
@@ -17,6 +19,13 @@ def season_shares(
         own = [run.name for run in settings.runs if run.duty == duty and run.name in durations_s]
         total_s = sum(durations_s[name] for name in own)
         shares |= {name: duty_share * durations_s[name] / total_s for name in own}
+        if duty and own and total_s < _SHORTEST_DUTY_S:
+            message = (
+                f"The duty {duty!r}, {duty_share * 100:.3g} % of a season, rests on {total_s:.3g} s of "
+                "record. That is too few swings to stand for it, and the life may be far too long. Record "
+                "it for longer."
+            )
+            findings.append(Finding("short_record", message, "critical"))
         if duty and not own:
             message = (
                 f"The duty {duty!r}, {duty_share * 100:.3g} % of a season, has no usable run. The other "

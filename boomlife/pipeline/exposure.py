@@ -1,7 +1,11 @@
 """A summary of measured stress, as the input of a life calculation."""
 
+from collections.abc import Sequence
+
+from boomlife.findings import Finding, gather
 from boomlife.pipeline.summary import ChannelSummary
 from lifecalc import Exposure, Medium, StressSpectrum, split_by_time
+from processing.activity import idle_findings
 
 
 def exposure_of(summary: ChannelSummary, *, name: str = "", medium: Medium | None = None) -> Exposure:
@@ -20,3 +24,10 @@ def exposure_of(summary: ChannelSummary, *, name: str = "", medium: Medium | Non
         windows=split_by_time(rainflow.largest("repeat"), rainflow.samples),
         spectrum=stress_spectrum,
     )
+
+
+def idle_stretches(gauge: ChannelSummary, alongside: Sequence[ChannelSummary] = ()) -> tuple[Finding, ...]:
+    """Findings on time without load, given the gauges that were sampled with this one."""
+    assert gauge.envelope
+    others = [each.envelope for each in alongside if each.envelope]
+    return gather(idle_findings(gauge.envelope, others, gauge.timing.duration_s or 0.0), channel=gauge.name)

@@ -117,8 +117,16 @@ class GaugeResult:
         return self.channel.settings.name
 
     @property
+    def cracks_and_stops(self) -> bool:
+        """A crack starts too early and is then below the threshold. That life is unknown, not unlimited."""
+        found = self.assessment
+        return bool(
+            found and found.life_hours == math.inf and 0 < found.initiation_hours < found.target_hours
+        )
+
+    @property
     def remaining_hours(self) -> float:
-        return self.assessment.remaining_hours if self.assessment else math.nan
+        return self.assessment.remaining_hours if self.assessment and not self.cracks_and_stops else math.nan
 
     @property
     def needs_daily_checks(self) -> bool:
@@ -138,7 +146,11 @@ class GaugeResult:
     @property
     def failure_at_hours(self) -> float:
         """The sprayer's hour meter when this place fails."""
-        return self.assessment.life_hours + (self.repaired_at_hours or 0.0) if self.assessment else math.nan
+        return (
+            self.assessment.life_hours + (self.repaired_at_hours or 0.0)
+            if self.assessment and not self.cracks_and_stops
+            else math.nan
+        )
 
 
 @dataclass(frozen=True)
@@ -184,7 +196,14 @@ class Results:
 
     @property
     def worst(self) -> GaugeResult | None:
-        return next((gauge for gauge in self.gauges if not math.isnan(gauge.remaining_hours)), None)
+        return next(
+            (
+                gauge
+                for gauge in self.gauges
+                if gauge.cracks_and_stops or not math.isnan(gauge.remaining_hours)
+            ),
+            None,
+        )
 
     @property
     def next_to_inspect(self) -> GaugeResult | None:

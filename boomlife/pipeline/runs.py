@@ -14,9 +14,11 @@ from boomlife.findings import Finding, gather
 from boomlife.pipeline.cache import code_fingerprint, members
 from boomlife.pipeline.channels import Sensor
 from boomlife.pipeline.executors import Executor, Progress
+from boomlife.pipeline.exposure import idle_stretches
 from boomlife.pipeline.jobs import FileSummary, Job, Outcome, run_job
 from boomlife.pipeline.results import InputFile
-from boomlife.pipeline.summary import delayed
+from boomlife.pipeline.summary import ChannelSummary, delayed
+from calibration.units import STRESS_UNIT
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,15 @@ def _join(campaign: Campaign, run: Run, outcomes: Iterator[Outcome]) -> Measured
             *(each.findings for each in summary.channels),
             *(each.findings for each in summary.pairs),
         )
+        findings += _idle_gauges(summary.channels)
     return MeasuredRun(run, summary, tuple(files), gather(findings, run=run.name), reused)
+
+
+def _idle_gauges(channels: Sequence[ChannelSummary]) -> Iterator[Finding]:
+    gauges = [each for each in channels if each.unit == STRESS_UNIT]
+    for gauge in gauges:
+        alongside = [each for each in gauges if each is not gauge and each.timing == gauge.timing]
+        yield from idle_stretches(gauge, alongside)
 
 
 def _continued(first: FileSummary, second: FileSummary) -> FileSummary:

@@ -169,7 +169,7 @@ class _Lane:
         faults = raw_results["quality"].findings if "quality" in raw_results else ()
         findings = gather(
             self.plan.cleaning.reviewed(faults) if self.plan.cleaning else faults,
-            *(getattr(each, "findings", ()) for each in (self.cleaner, *results.values())),
+            *(getattr(each, "findings", ()) for each in (self.plan.combine, self.cleaner, *results.values())),
             _uneven_findings(self.plan, self.recording.timing(self.index)),
             channel=name,
         )

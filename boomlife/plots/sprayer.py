@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from boomlife.language import tr
 from boomlife.plots.style import BLUE, GREY, INK, PALE, RED, literal, new_figure, shortened
 
+_NAMED_GAUGES = 10
 _BAYS = 12  # of each wing's truss
 _LABEL_ROOM = 0.16  # of half the boom
 
@@ -33,11 +34,11 @@ def _draw_boom(axes: Axes, half_width_m: float) -> None:
 
 
 def boom_figure(positions_m: Mapping[str, float], critical: str | None, width_m: float | None) -> Figure:
-    """A schematic boom with each gauge at its place along it, and the critical one picked out."""
+    """A schematic boom with its gauges, given worst first, and the critical one picked out."""
     half_width_m = width_m / 2 if width_m else 1.15 * max(map(abs, positions_m.values())) or 1.0
     figure, axes = new_figure(height_inches=1.9)
     _draw_boom(axes, half_width_m)
-    last_at = [-math.inf] * 3
+    last_at, named = [-math.inf] * 3, list(positions_m)[:_NAMED_GAUGES]
     for name, position_m in sorted(positions_m.items(), key=lambda item: item[1]):
         position, label = position_m / half_width_m, literal(shortened(name, 14))
         point = (position_m, _top_chord(position))
@@ -48,10 +49,11 @@ def boom_figure(positions_m: Mapping[str, float], critical: str | None, width_m:
             label = tr("Critical: {gauge}", gauge=label)
             axes.annotate(label, point, text_at, ha="center", color=RED, weight="bold", arrowprops=line)
             continue
-        row = next((row for row, last in enumerate(last_at) if position - last > _LABEL_ROOM), 0)
-        last_at[row] = position
         axes.plot(*point, marker="o", markersize=6, color="white", markeredgecolor=INK)
-        axes.text(position_m, point[1] + 0.25 + 0.32 * row, label, ha="center", fontsize=8)
+        row = next((row for row, last in enumerate(last_at) if position - last > _LABEL_ROOM), None)
+        if row is not None and name in named:
+            last_at[row] = position
+            axes.text(position_m, point[1] + 0.25 + 0.32 * row, label, ha="center", fontsize=8)
     axes.set(xlim=(-1.05 * half_width_m, 1.05 * half_width_m), ylim=(-0.35, 2.75), yticks=[])
     axes.set_xlabel(tr("Distance from the centre (m), left negative. The structure is schematic."))
     axes.spines["left"].set_visible(False)

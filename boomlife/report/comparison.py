@@ -55,7 +55,10 @@ def _life_hours(side: GaugeOverview | Overview | None) -> float:
 
 
 def _ratio(before: GaugeOverview | Overview | None, after: GaugeOverview | Overview | None) -> float:
-    return _life_hours(after) / _life_hours(before) if _life_hours(before) else math.nan
+    """Unknown if a critical finding undermines either life."""
+    if not (before and after and _life_hours(before)) or before.in_doubt or after.in_doubt:
+        return math.nan
+    return _life_hours(after) / _life_hours(before)
 
 
 def compare(before: Overview, after: Overview) -> Comparison:
@@ -163,7 +166,7 @@ def comparison_document(comparison: Comparison) -> Document:
             tr("Before"): [(each.before and each.before.max_range_mpa) or math.nan for each in shown],
             tr("After"): [(each.after and each.after.max_range_mpa) or math.nan for each in shown],
         }
-        figure = paired_bars_figure([each.name for each in shown], ranges_mpa, tr("Largest range, MPa"))
+        figure = paired_bars_figure([each.name for each in shown], ranges_mpa, tr("Stress range (MPa)"))
         blocks.append(picture(figure, tr("The largest stress range at each gauge.")))
     if comparison.findings:
         blocks += [Heading(tr("Findings")), remarks(comparison.findings)]

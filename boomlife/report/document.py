@@ -60,6 +60,7 @@ class Table:
 class Picture:
     svg: str
     caption: str
+    whole: bool = False  # shrinks on a narrow screen, where others scroll
 
 
 @dataclass(frozen=True)

@@ -102,6 +102,11 @@ def member_record(member: Member) -> dict[str, Any]:
     }
 
 
+def _label(member: Member) -> str:
+    sprayer = member.overview.sprayer if member.overview else None
+    return ", ".join(filter(None, (sprayer.name, sprayer.serial))) if sprayer else member.campaign
+
+
 def fleet_table(members: Sequence[Member]) -> Table:
     header = (
         tr("Sprayer"),
@@ -113,8 +118,8 @@ def fleet_table(members: Sequence[Member]) -> Table:
         tr("Inspect in, h"),
         tr("Remarks"),
     )
-    rows = []
-    for member in members:
+    rows, labels = [], [_label(each) for each in members]
+    for member, label in zip(members, labels, strict=True):
         record, overview = member_record(member), member.overview
         flags = (
             tr("incomplete") if overview and not overview.complete else "",
@@ -126,7 +131,7 @@ def fleet_table(members: Sequence[Member]) -> Table:
         )
         rows.append(
             (
-                ", ".join(filter(None, (record["name"], record["serial"]))) or member.campaign,
+                label if labels.count(label) == 1 else f"{label} ({member.campaign})",
                 term(record["verdict"]),
                 hours(member.remaining_hours),
                 seasons(record["remaining_seasons"]),

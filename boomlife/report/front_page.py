@@ -25,6 +25,7 @@ from boomlife.report.wording import (
 from lifecalc import Assessment
 
 _REMARKS_SHOWN = 4
+_BESIDE_THE_VERDICT = {"non_gaussian"}  # concerns only a cross-check
 
 
 def front_page(results: Results) -> Iterator[Block]:
@@ -36,7 +37,12 @@ def front_page(results: Results) -> Iterator[Block]:
     yield Banner(results.verdict, verdict_title(results), verdict_sentence(results), large=True)
     if (worst := results.worst) and worst.assessment:
         yield KeyFigures(
-            [_remaining(worst.assessment), _range(worst.assessment), _place(worst), _inspection(results)]
+            [
+                _remaining(worst, worst.assessment),
+                _range(worst, worst.assessment),
+                _place(worst),
+                _inspection(results),
+            ]
         )
         yield from _sketch(results, worst)
         yield from _advice(worst, worst.assessment)
@@ -60,7 +66,14 @@ def verdict_sentence(results: Results) -> str:
     if worst is None:
         return f"{tr('No gauge gave data from which a life can be worked out.')} {asked}"
     life_hours = worst.failure_at_hours
-    if math.isinf(life_hours):
+    if worst.assessment and worst.cracks_and_stops:
+        found = tr(
+            "At gauge {gauge} a crack starts after {hours} h. Under the measured loads it then stops "
+            "growing.",
+            gauge=worst.name,
+            hours=hours(worst.assessment.initiation_hours),
+        )
+    elif math.isinf(life_hours):
         found = tr("The measured loads give no finite life at any gauge.")
     else:
         found = tr(
@@ -70,6 +83,14 @@ def verdict_sentence(results: Results) -> str:
             gauge=worst.name,
         )
     sentences = [found, asked]
+    if worst.repaired_at_hours is not None:
+        sentences.insert(
+            1, tr("That counts on the repair at {hours} h.", hours=number(worst.repaired_at_hours))
+        )
+    if cracked := [str(each.channel) for each in results.findings if each.kind == "crack_critical"]:
+        sentences.insert(
+            0, tr("Stop work: the crack at {gauges} may be critical already.", gauges=listed(cracked))
+        )
     if results.verdict == "fail" and life_hours >= requirement.seasons * requirement.season_hours:
         sentences.append(tr("It does not last another season from now."))
     if results.verdict == "unknown":
@@ -79,22 +100,25 @@ def verdict_sentence(results: Results) -> str:
     return " ".join(sentences)
 
 
-def _remaining(assessment: Assessment) -> KeyFigure:
+def _remaining(gauge: GaugeResult, assessment: Assessment) -> KeyFigure:
+    if gauge.cracks_and_stops:
+        return KeyFigure(tr("Remaining life"), UNKNOWN, finding_title("crack_not_growing"))
     note = tr("{seasons} seasons", seasons=seasons(assessment.remaining_seasons))
     return KeyFigure(
         tr("Remaining life"), in_hours(assessment.remaining_hours), f"{note}; {term(assessment.curve.basis)}"
     )
 
 
-def _range(assessment: Assessment) -> KeyFigure:
-    if assessment.scatter is None:
+def _range(gauge: GaugeResult, assessment: Assessment) -> KeyFigure:
+    if assessment.scatter is None or gauge.cracks_and_stops:
         return KeyFigure(tr("Its range"), UNKNOWN)
     remaining = assessment.scatter.remaining_hours
     value = tr("{hours} h", hours=f"{hours(remaining.p10)} – {hours(remaining.p90)}")
     chance = percent(assessment.scatter.failure_chance_at_target)
-    return KeyFigure(
-        tr("Its range, 10 to 90 %"), value, tr("Chance of failing the requirement: {chance} %", chance=chance)
-    )
+    note = tr("Chance of failing the requirement: {chance} %", chance=chance)
+    if assessment.remaining_hours < remaining.p10 and assessment.curve.basis == "design":
+        note = f"{tr('A design line lies below this range.')} {note}"
+    return KeyFigure(tr("Its range, 10 to 90 %"), value, note)
 
 
 def _place(gauge: GaugeResult) -> KeyFigure:
@@ -142,7 +166,7 @@ def _sketch(results: Results, worst: GaugeResult) -> Iterator[Block]:
         )
         return
     figure = boom_figure(positions_m, worst.name, results.campaign.settings.sprayer.boom_width_m)
-    yield picture(figure, tr("The gauges on the boom. A place without a gauge is not assessed."))
+    yield picture(figure, tr("The gauges on the boom. A place without a gauge is not assessed."), whole=True)
 
 
 def _advice(gauge: GaugeResult, assessment: Assessment) -> Iterator[Block]:
@@ -161,14 +185,15 @@ def _advice(gauge: GaugeResult, assessment: Assessment) -> Iterator[Block]:
         sentences.append(
             tr("A crack of {size} mm is known at this place.", size=number(assessment.service.crack_mm))
         )
-    sentences += remedy_sentences(assessment)
+    sentences += remedy_sentences(gauge)
     if sentences:
         yield Heading(tr("What decides it"), level=2)
         yield Paragraph(" ".join(sentences))
 
 
-def remedy_sentences(assessment: Assessment) -> list[str]:
-    remedy = assessment.remedy
+def remedy_sentences(gauge: GaugeResult) -> list[str]:
+    """None after a repair, whose assessment is of the remaining seasons and not of a new boom."""
+    remedy = gauge.assessment.remedy if gauge.assessment and gauge.repaired_at_hours is None else None
     if remedy is None or not 0 < remedy.stress_factor < math.inf:
         return []
     if not remedy.stress_reduction_percent:
@@ -198,7 +223,11 @@ def _doubts(results: Results) -> Iterator[Block]:
     worst = results.worst
     critical = [each for each in results.findings if each.severity == "critical"]
     warnings = [each for each in results.findings if each.severity == "warning"]
-    near = [each for each in warnings if worst is None or each.channel in (None, worst.name)]
+    near = [
+        each
+        for each in warnings
+        if (worst is None or each.channel in (None, worst.name)) and each.kind not in _BESIDE_THE_VERDICT
+    ]
     yield Heading(tr("Can it be trusted?"), level=2)
     if not critical:
         yield Paragraph(tr("No check found a critical fault."))

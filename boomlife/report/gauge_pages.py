@@ -25,7 +25,7 @@ def gauge_pages(results: Results, gauge: GaugeResult) -> Iterator[Block]:
     yield Banner(
         gauge.verdict,
         f"{term(gauge.verdict)}.",
-        " ".join([remaining, *(remedy_sentences(assessment) if assessment else ())]),
+        " ".join([remaining, *remedy_sentences(gauge)]),
     )
     yield Table((), [*_set_up(gauge), *(_lives(gauge, assessment) if assessment else ())], "tt")
     if assessment:

@@ -39,7 +39,7 @@ def ranking(results: Results) -> Iterator[Block]:
                 number(assessment.max_range_mpa if assessment else None),
                 seasons(gauge.failure_at_hours / season_hours),
                 hours(gauge.remaining_hours),
-                hours(scatter.remaining_hours.p10 if scatter else None),
+                hours(scatter.remaining_hours.p10 if scatter and not gauge.cracks_and_stops else None),
                 term(gauge.verdict),
             )
         )

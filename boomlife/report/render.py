@@ -28,7 +28,7 @@ _DECIMAL_LABEL = re.compile(r"(>−?\d+)\.(\d+</text>)")
 _BEYOND_BUNDLED_FONT = re.compile("[\u0590-\u1dff\u2c00-\U0010ffff]")
 
 
-def picture(figure: Figure, caption: str) -> Picture:
+def picture(figure: Figure, caption: str, *, whole: bool = False) -> Picture:
     svg = io.StringIO()
     # Text stays text, drawn by the viewer's fonts, so glyphs that matplotlib lacks do not matter.
     with matplotlib.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
@@ -38,7 +38,7 @@ def picture(figure: Figure, caption: str) -> Picture:
         )
     text = svg.getvalue()
     text = text[text.index("<svg") :]
-    return Picture(_DECIMAL_LABEL.sub(r"\1,\2", text) if current_language() == "uk" else text, caption)
+    return Picture(_DECIMAL_LABEL.sub(r"\1,\2", text) if current_language() == "uk" else text, caption, whole)
 
 
 def document_of(title: str, subtitle: str, blocks: Sequence[Block], *, simulated: bool) -> Document:

@@ -33,6 +33,10 @@ class GaugeOverview(_Life):
     max_range_mpa: float | None
     damage_per_hour: float | None
 
+    @property
+    def in_doubt(self) -> bool:
+        return self.undermined
+
 
 class _Sprayer(BaseModel):
     name: str
@@ -73,6 +77,10 @@ class Overview(_Life):
     isolation: list[_Isolation]
     findings: list[Finding]
     provenance: _Provenance
+
+    @property
+    def in_doubt(self) -> bool:
+        return any(gauge.undermined for gauge in self.gauges)
 
 
 def load_results(path: str | Path) -> dict[str, Any]:

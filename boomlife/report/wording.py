@@ -58,6 +58,8 @@ def seasons(value: float | None) -> str:
 
 
 def in_hours(value: float | None) -> str:
+    if value is None or math.isnan(value):
+        return UNKNOWN
     return tr("unlimited") if value == math.inf else tr("{hours} h", hours=hours(value))
 
 

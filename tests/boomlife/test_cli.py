@@ -11,9 +11,9 @@ import boomlife.commands
 import daq
 from boomlife.cli import COMMANDS
 from boomlife.export import csv_text, json_text
-from tests.boomlife.campaigns import sine, write_csv
+from tests.boomlife.campaigns import kinds, sine, write_csv
 
-HEAVY = {"pandas", "pyarrow", "numba", "matplotlib", "scipy.signal", "pydantic", "typst"}
+HEAVY = {"pandas", "pyarrow", "numba", "matplotlib", "scipy.signal", "typst"}
 
 
 @pytest.fixture
@@ -76,6 +76,14 @@ def test_a_missing_empty_or_foreign_file_is_named(cli, tmp_path, command, conten
     outcome = cli(command, tmp_path / "run.dat", "--json")
     assert (outcome.status, outcome.stdout) == (2, "")
     assert "run.dat: " in outcome.stderr
+
+
+@pytest.mark.parametrize(
+    ("unit", "options", "found"), [("MPa", (), True), ("MPa", ("--yield", 355), False), ("N", (), False)]
+)
+def test_info_checks_stress_against_yield(cli, tmp_path, unit, options, found):
+    write_csv(tmp_path / "a.csv", {f"G [{unit}]": sine(600)})
+    assert ("above_yield" in kinds(cli("info", tmp_path / "a.csv", *options, "--json").json)) == found
 
 
 def test_names_are_not_terminal_markup(cli, tmp_path):

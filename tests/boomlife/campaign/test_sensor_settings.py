@@ -154,12 +154,6 @@ def test_derived_refusals(keys, unit, cause):
         DerivedSettings(**{"gauges": ["A", "B"], **keys}).combine([np.ones(2)] * 2, [unit] * 2)
 
 
-def test_a_rosette_stress_that_can_jump_is_told():
-    rosette = {"method": "rosette", "gauges": ["A", "B", "C"]}
-    assert DerivedSettings(**rosette).findings[0].kind == "rosette_sign_jumps"
-    assert DerivedSettings(**rosette, angle_deg=0).findings == ()
-
-
 @pytest.mark.parametrize(
     ("shear_mpa", "keys", "kinds"),
     [(60, {}, ["rosette_sign_jumps"]), (0, {}, []), (60, {"angle_deg": 0}, [])],

@@ -129,6 +129,17 @@ def test_derived_and_cleaned_channels(tmp_path):
     assert "no_detail" not in kinds(results)
 
 
+@pytest.mark.parametrize("shear_mpa", [0, 60])
+def test_a_rosette_is_doubted_only_if_its_stress_jumps(tmp_path, shear_mpa):
+    along = sine(100)
+    gauges = {"A": along, "B": 0.35 * along + 1.3 * shear_mpa, "C": -0.3 * along}
+    write_csv(tmp_path / "a.csv", {f"{name} [MPa]": values for name, values in gauges.items()})
+    channels = "".join(f'[[channels]]\nname = "{name}"\n' for name in gauges) + WELD
+    channels += 'derived = { method = "rosette", gauges = ["A", "B", "C"] }\n'
+    results = assessed(write_campaign(tmp_path, HEAD + channels + run("a")))
+    assert ("rosette_sign_jumps" in kinds(results)) == bool(shear_mpa)
+
+
 def test_isolation_across_units(tmp_path):
     frame_ms2 = np.random.default_rng(1).normal(size=12000)
     write_csv(tmp_path / "a.csv", {"frame [m/s^2]": frame_ms2, "boom [g]": frame_ms2 / 3 / 9.80665})
@@ -185,6 +196,22 @@ class TestNothingDoubtfulPasses:
         text = HEAD + WELD.replace(" }", f"{keys} }}") + run("a")
         assert assessed(write_campaign(tmp_path, text, a=sine(3)))["verdict"] == verdict
 
+    def test_a_gauge_that_dies_on_the_way_is_noticed(self, tmp_path):
+        noise = np.random.default_rng(0).normal(0, 0.2, 6000)
+        write_csv(
+            tmp_path / "a.csv", {"G [MPa]": sine(35) * (np.arange(6000) < 900) + noise, "H [MPa]": sine(30)}
+        )
+        results = assessed(write_campaign(tmp_path, HEAD + WELD + WELD.replace("G", "H") + run("a")))
+        assert {each["name"]: each["verdict"] for each in results["gauges"]} == {"G": "unknown", "H": "pass"}
+
+    def test_an_early_crack_that_stops_heads_the_ranking(self, tmp_path):
+        sound = '[[channels]]\nname = "G"\ndetail = { medium = "nurelle-d" }\n'
+        corroding = (
+            '[[channels]]\nname = "H"\nsource = 1\ndetail = { medium = "uan-32", section = "40x25x3" }\n'
+        )
+        results = assessed(write_campaign(tmp_path, HEAD + sound + corroding + run("a"), a=sine(120)))
+        assert (results["worst_gauge"], results["verdict"], results["unlimited"]) == ("H", "unknown", False)
+
     def test_the_sound_record_does_pass(self, tmp_path):
         assert assessed(write_campaign(tmp_path, HEAD + WELD + run("a"), a=sine(35)))["verdict"] == "pass"
 
@@ -193,6 +220,11 @@ class TestNothingDoubtfulPasses:
         [
             (run("b"), np.zeros(6000), "dead_channel"),
             (run("b"), np.clip(sine(80), -17, 17), "clipping"),
+            (
+                'duty = "x"\n' + run("b", 'duty = "y"') + duty("x", 0.5) + duty("y", 0.5),
+                sine(35, 5),
+                "short_record",
+            ),
             (run("missing"), sine(35), "file_not_used"),
             ('duty = "x"\n' + duty("x", 0.7) + duty("y", 0.3), sine(35), "duty_not_measured"),
         ],
