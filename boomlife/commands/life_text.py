@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from boomlife.commands.number_text import rounded
 from boomlife.terminal import say, show_table
 from lifecalc import Assessment, CrackOutlook, Inspection, LifeScatter, Remedy
 
@@ -12,11 +13,6 @@ _VERDICTS = {
     "unknown": ("NO VERDICT", "bold yellow"),
 }
 _ENDINGS = {"fracture": "it breaks", "yield": "the remaining section yields", "boundary": "it is through"}
-
-
-def rounded(value: float | None) -> float | None:
-    """No life is known to more than four figures."""
-    return None if value is None else float(f"{value:.4g}")
 
 
 def _hours(value: float) -> str:

@@ -25,6 +25,6 @@ def parse_interval(option: str, text: str) -> tuple[float, float]:
         raise InputError(option, f"{text!r} is no interval", cure) from None
 
 
-def rounded(value: float | None, digits: int) -> float | None:
-    """To this many significant digits."""
+def rounded(value: float | None, digits: int = 4) -> float | None:
+    """To this many significant digits. No life is known to more than four."""
     return None if value is None else float(f"{value:.{digits}g}")

@@ -1,15 +1,13 @@
 """Options that many commands share, spelt once."""
 
-import functools
-import inspect
 import math
-from collections.abc import Callable
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
 
+from boomlife.commands.option_groups import grouped
 from boomlife.errors import InputError
 from daq.opening import open_recording
 from daq.options import ReadOptions, TimeUnit, Word
@@ -65,42 +63,33 @@ class Reading:
         return [recording.index_of(self.channel)]
 
 
-def _option(name: str, kind: Any, flag: str, help_text: str, default: Any = None) -> inspect.Parameter:
-    annotation = Annotated[kind, typer.Option(flag, help=help_text, rich_help_panel="Reading the file")]
-    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+def _option(kind: Any, flag: str, help_text: str, default: Any = None) -> tuple[Any, Any]:
+    return Annotated[kind, typer.Option(flag, help=help_text, rich_help_panel="Reading the file")], default
 
 
-_READING_OPTIONS = (
-    _option("channel", str | None, "--channel", "Channel name, or number from 1 (time columns not counted)."),
-    _option("rate_hz", float | None, "--rate", "Sample rate in Hz."),
-    _option("offset", float | None, "--offset", "Z in value = K (raw - Z)."),
-    _option("scale", float | None, "--scale", "K in value = K (raw - Z)."),
-    _option("channel_count", int | None, "--channels", "Channels in a legacy dump."),
-    _option("word", Word | None, "--word", "Word layout of a legacy dump."),
-    _option("header_bytes", int | None, "--header-bytes", "Bytes to skip at the start of a legacy dump."),
-    _option("join", bool, "--join", "Read a DATA folder's files as one record.", False),
-    _option("encoding", str | None, "--encoding", "Text encoding, such as cp1251."),
-    _option("separator", str | None, "--separator", "Column separator."),
-    _option("decimal", Literal[".", ","] | None, "--decimal", "Decimal mark."),
-    _option("date_order", Literal["dmy", "mdy"] | None, "--date-order", "Order of day and month in dates."),
-    _option("time_column", str | None, "--time-column", "Name or number of the time column, or 'none'."),
-    _option("time_unit", TimeUnit | None, "--time-unit", "Unit of the time column."),
-    _option("invalid_value", float | None, "--invalid-value", "A number that marks invalid samples."),
-    _option("table", str | None, "--table", "Which sheet, table or run to read: a name or a number."),
-)
+_READING_OPTIONS = {
+    "channel": _option(str | None, "--channel", "Channel name, or number from 1 (time columns not counted)."),
+    "rate_hz": _option(float | None, "--rate", "Sample rate in Hz."),
+    "offset": _option(float | None, "--offset", "Z in value = K (raw - Z)."),
+    "scale": _option(float | None, "--scale", "K in value = K (raw - Z)."),
+    "channel_count": _option(int | None, "--channels", "Channels in a legacy dump."),
+    "word": _option(Word | None, "--word", "Word layout of a legacy dump."),
+    "header_bytes": _option(int | None, "--header-bytes", "Bytes to skip at the start of a legacy dump."),
+    "join": _option(bool, "--join", "Read a DATA folder's files as one record.", False),
+    "encoding": _option(str | None, "--encoding", "Text encoding, such as cp1251."),
+    "separator": _option(str | None, "--separator", "Column separator."),
+    "decimal": _option(Literal[".", ","] | None, "--decimal", "Decimal mark."),
+    "date_order": _option(Literal["dmy", "mdy"] | None, "--date-order", "Order of day and month in dates."),
+    "time_column": _option(str | None, "--time-column", "Name or number of the time column, or 'none'."),
+    "time_unit": _option(TimeUnit | None, "--time-unit", "Unit of the time column."),
+    "invalid_value": _option(float | None, "--invalid-value", "A number that marks invalid samples."),
+    "table": _option(str | None, "--table", "Which sheet, table or run to read: a name or a number."),
+}
 
 
-def reads_files(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the reading options, delivered as its keyword-only `reading` argument."""
+def _reading(channel: str | None, offset: float | None, scale: float | None, **options: Any) -> Reading:
+    return Reading(ReadOptions(**options), channel, offset, scale)
 
-    @functools.wraps(command)
-    def with_options(**arguments: Any) -> None:
-        options = ReadOptions(**{field.name: arguments.pop(field.name) for field in fields(ReadOptions)})
-        chosen = {name: arguments.pop(name) for name in ("channel", "offset", "scale")}
-        command(**arguments, reading=Reading(options, **chosen))
 
-    own = [each for each in inspect.signature(command).parameters.values() if each.name != "reading"]
-    parameters = [*own, *_READING_OPTIONS]
-    with_options.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    with_options.__annotations__ = {each.name: each.annotation for each in parameters}
-    return with_options
+# Gives a command the reading options, delivered as its keyword-only `reading` argument.
+reads_files = grouped("reading", _READING_OPTIONS, _reading)

@@ -120,7 +120,7 @@ class Model:
         weight_mpa = self.boom.static_stress_mpa(gauge.position_m, self.suspension.half_spacing_m)
         # A simulated gauge cannot be dead, however little it sees.
         defaults = {"static_stress_mpa": round(weight_mpa, 2), "lightly_loaded": True}
-        return DetailSettings(**defaults | _given(gauge.detail))
+        return DetailSettings.model_validate(defaults | _given(gauge.detail))
 
 
 def load_model(path: Path | None) -> Model:
