@@ -136,7 +136,9 @@ class Port:
 
     def write(self, data: bytes) -> None:
         assert self._serial is not None
-        with contextlib.suppress(serial.SerialTimeoutException):  # a source that only talks
+        # A source may only talk. A socket that has closed may still hold bytes, and the next read will tell.
+        harmless = OSError if isinstance(self._serial, _Socket) else serial.SerialTimeoutException
+        with contextlib.suppress(harmless):
             self._serial.write(data)
 
     def close(self) -> None:

@@ -141,6 +141,7 @@ class Recorder:
 
     def _serve_connection(self) -> None:
         self._note("connected")
+        self._last_record_s = -math.inf  # an empty first read shows that no frame was under way
         try:
             start_command = self._instrument.prepare(self._send)
             self._note("started")

@@ -19,7 +19,7 @@ from daq.recording import Channel, Marker
 from daq.timing import Timing
 
 _MIN_SILENCE_S = 1.5
-_SILENT_FRAMES = 5
+SILENT_FRAMES = 5
 _UNPACED_SILENCE_S = 30.0
 _BATCH_BYTES = 1 << 20
 _BITS_PER_BYTE = 10
@@ -47,7 +47,7 @@ class Replay:
         self._markers: list[tuple[str, int, float]] = []  # name, frame, seconds from that frame
         self._batch = bytearray()
         self._frames: list[NDArray] = []
-        self._starting = self._out_of_step = False
+        self._starting = self._out_of_step = self._awaiting_first_byte = False
         self._last_data_s = self._last_record_s = self._next_tick_s = 0.0
         self._interruption: Cause | None = None
 
@@ -56,7 +56,7 @@ class Replay:
         return Replay(self.journal.path, copy.deepcopy(self._unused_decoder), **self._overrides)
 
     def wiser(self) -> "Replay | None":
-        """One to start again with, if the decoder has found that it took a banner for the data."""
+        """One to start again with, if the decoder has found that it misread the first frames."""
         decoder = self.decoder.wiser()
         return Replay(self.journal.path, decoder, **self._overrides) if decoder else None
 
@@ -110,6 +110,7 @@ class Replay:
             return
         if self._interruption:
             self._close_gap(time_s)
+        self._awaiting_first_byte = False
         self.received_bytes += len(data)
         self._batch += data
         self._last_data_s = time_s
@@ -129,11 +130,13 @@ class Replay:
             gaps.append(Gap(frame, seconds, cause))
 
     def _hear_silence(self, time_s: float) -> None:
+        if self._awaiting_first_byte:
+            self.decoder.began_in_silence = True
         if self._interruption or self._starting or time_s - self._last_data_s < _MIN_SILENCE_S:
             return
         self._decode()
         rate_hz = self.rate_hz
-        if time_s - self._last_data_s >= (_SILENT_FRAMES / rate_hz if rate_hz else _UNPACED_SILENCE_S):
+        if time_s - self._last_data_s >= (SILENT_FRAMES / rate_hz if rate_hz else _UNPACED_SILENCE_S):
             self._keep(self.decoder.pause())
             self._interrupt("silent")
 
@@ -156,7 +159,8 @@ class Replay:
         self._decode()
         match event.get("event"):
             case "connected":
-                self._starting, self._out_of_step = True, False
+                self._starting = self._awaiting_first_byte = True
+                self._out_of_step = self.decoder.began_in_silence = False
             case "started":
                 self._start()
             case "disconnected":
@@ -167,6 +171,7 @@ class Replay:
                 self._interrupt("damaged")
                 self.damaged_bytes += event["bytes"]
                 self._out_of_step = not self._instrument.resynchronises
+                self._awaiting_first_byte = self.decoder.began_in_silence = False
                 self.decoder.begin()
             case "marker":
                 self._markers.append((event["name"], self.decoder.frames, event["at_s"] - self._last_data_s))

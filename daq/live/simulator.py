@@ -15,7 +15,7 @@ from daq.protocols.base import Emulator
 _TICK_S = 0.004
 _MAX_BATCH_S, _MAX_BATCH_FRAMES = 0.02, 20_000
 _OPENING_S = 0.2  # most programs throw away what arrives while they are opening a port
-_PARTING_S = 0.3  # what a terminal holds unread is lost when it closes
+_PARTING_S, _MAX_PARTING_S = 0.3, 10.0  # what a terminal holds unread is lost when it closes
 _MAX_NOISE_BYTES = 12
 
 
@@ -57,6 +57,7 @@ class Simulator:
         self._blocks = (block for block in blocks if len(block))
         self._block: NDArray | None = next(self._blocks, None)
         self._random = np.random.default_rng(self._mishaps.seed)
+        self._next_burst_frame: float | None = None
         self._stop_wanted = False
         self._blocked_s = 0.0
 
@@ -76,12 +77,19 @@ class Simulator:
 
     def _part(self, still_listening: bool, duration_s: float) -> None:
         """Also when the listener has left: the next one must not find the remains of a frame."""
-        self._sleep(_PARTING_S * still_listening)
+        if still_listening:
+            self._await_reader()
         self._transport.unplug()
         if self._has_more(duration_s):
             self.unplugs += still_listening
             self._sleep(self._mishaps.unplugged_s * still_listening)
             self._transport.plug()
+
+    def _await_reader(self) -> None:
+        self._sleep(_PARTING_S)
+        deadline = time.monotonic() + _MAX_PARTING_S
+        while self._transport.holds_unread() and not self._stop_wanted and time.monotonic() < deadline:
+            time.sleep(_TICK_S)
 
     def _frames_until(self, time_s: float) -> float:
         return (time_s - self.played_s) * self._emulator.rate_hz + 0.5
@@ -124,18 +132,31 @@ class Simulator:
         )
         count = int(min(late_s * rate_hz, most))
         if count > 0:
-            self._write(self._with_noise(self._emulator.encode(self._block[:count]), count / rate_hz))
+            self._write(self._with_noise(self._block[:count]))
             self._block = self._block[count:] if count < len(self._block) else next(self._blocks, None)
             self.sent_frames += count
             self.played_s += count / rate_hz
         return count == int(most)
 
-    def _with_noise(self, data: bytes, seconds: float) -> bytes:
-        for _ in range(self._random.poisson(self._mishaps.noise_per_s * seconds)):
-            at, length = self._random.integers(len(data)), self._random.integers(1, _MAX_NOISE_BYTES)
-            data = data[:at] + self._random.bytes(int(length)) + data[at:]
+    def _with_noise(self, frames: NDArray) -> bytes:
+        """Bursts are placed by frame, so that a seed gives the same stream however it is batched."""
+        encode, parts, done = self._emulator.encode, [], 0
+        if self._next_burst_frame is None:
+            self._next_burst_frame = self._frames_between_bursts()
+        while self._next_burst_frame < self.sent_frames + len(frames):
+            hit = int(self._next_burst_frame) - self.sent_frames
+            if hit >= done:
+                parts += [encode(frames[done:hit]), encode(frames[hit : hit + 1])]
+                done = hit + 1
+            at, length = self._random.integers(len(parts[-1])), self._random.integers(1, _MAX_NOISE_BYTES)
+            parts[-1] = parts[-1][:at] + self._random.bytes(int(length)) + parts[-1][at:]
             self.noise_bursts += 1
-        return data
+            self._next_burst_frame += self._frames_between_bursts()
+        return b"".join([*parts, encode(frames[done:])])
+
+    def _frames_between_bursts(self) -> float:
+        per_s = self._mishaps.noise_per_s
+        return self._random.exponential(self._emulator.rate_hz / per_s) if per_s else math.inf
 
     def _write(self, data: bytes) -> None:
         rest, unread = memoryview(data), b""

@@ -39,6 +39,10 @@ class Transport(ABC):
     @abstractmethod
     def fileno(self) -> int: ...
 
+    def holds_unread(self) -> bool:
+        """Whether unplugging now would lose bytes that were written."""
+        return False
+
 
 class LoopbackSocket(Transport):
     """Port 0 takes any free port, and keeps it through unplugs."""
@@ -163,6 +167,16 @@ class PseudoTerminal(Transport):
             return os.write(self.fileno(), data)
         except BlockingIOError:
             return 0
+
+    def holds_unread(self) -> bool:
+        try:
+            slave = os.open(self._link, os.O_RDONLY | os.O_NOCTTY | os.O_NONBLOCK)
+        except OSError:  # the listener has it for itself
+            return False
+        try:
+            return bool(select.select([slave], [], [], 0)[0])
+        finally:
+            os.close(slave)
 
     def fileno(self) -> int:
         assert self._master is not None

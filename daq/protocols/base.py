@@ -63,6 +63,8 @@ class Decoder(ABC):
         self.channels: tuple[Channel, ...] = ()  # empty until the stream has shown them
         self.frames = 0
         self.faults = Faults()
+        # Whether the line was heard silent before this connection's first byte; None if nobody listened.
+        self.began_in_silence: bool | None = None
         self._pending = b""
 
     @property
@@ -71,7 +73,7 @@ class Decoder(ABC):
         return None
 
     def wiser(self) -> "Decoder | None":
-        """A decoder to start again with, if the stream has shown that its first frames were not the data."""
+        """A decoder to start again with, if the stream has shown that its first frames were misread."""
         return None
 
     def begin(self, reply: bytes = b"") -> NDArray:

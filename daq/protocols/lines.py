@@ -18,6 +18,7 @@ from daq.recording import Channel
 MAX_LINE_BYTES = 4096
 _ROUNDS_TO_LEARN = 4
 _MAX_HELD_LINES = 400
+_WITNESS_LINES, _WITNESS_STEPS = 4, 3
 _HX711_LIMITS = (-8388608, 8388607)
 _HX711_FIELDS = (Field("HX711 reading"), Field("raw", "counts"))
 
@@ -36,6 +37,15 @@ def _repeating_layout(lines: Sequence[Line]) -> Layout | None:
     return None
 
 
+def _looks_cut(first: Line, following: Sequence[Line | None]) -> bool:
+    """Whether its first number stands apart from those that follow, as one that has lost digits would."""
+    values = [
+        _number(line.numbers[0]) for line in (first, *following) if line and line.fields == first.fields
+    ]
+    steps = [abs(later - earlier) for earlier, later in itertools.pairwise(values)]
+    return len(steps) > 1 and not steps[0] <= _WITNESS_STEPS * max(steps[1:])
+
+
 def _unique(names: Sequence[str]) -> list[str]:
     return [f"{name} ({place})" if names.count(name) > 1 else name for place, name in enumerate(names, 1)]
 
@@ -49,6 +59,7 @@ class LinesDecoder(Decoder):
         self._rejected: Counter[tuple[Field, ...]] = Counter()
         self._layout: Layout = ()
         self._held: list[tuple[str, Line | None]] = []
+        self._on_trial: list[tuple[str, Line | None]] = []  # a first line, and those that may vouch for it
         self._first_line, self._in_banner = True, True
         self._round: list[str] = []
         self._place = 0
@@ -73,8 +84,9 @@ class LinesDecoder(Decoder):
         return self.feed(reply)
 
     def pause(self) -> NDArray:
+        self._end_trial()
         self._forget_time()
-        return self._no_frames()
+        return self._take(final=False)
 
     def _forget_time(self) -> None:
         for each in filter(None, (self._clock, self._checker)):
@@ -86,7 +98,7 @@ class LinesDecoder(Decoder):
         for line in lines:
             if (
                 self._usual
-                and not self._first_line
+                and not (self._first_line or self._on_trial)
                 and len(line) <= MAX_LINE_BYTES
                 and (usual := self._usual.fullmatch(line))
             ):
@@ -94,6 +106,8 @@ class LinesDecoder(Decoder):
             elif line.strip():
                 self._read(line[: MAX_LINE_BYTES + 1])
             self._first_line = False
+        if final:
+            self._end_trial()
         if final and not self._layout:
             self._settle_for_commonest()
         table, self._rows = np.array(self._rows), []
@@ -104,10 +118,26 @@ class LinesDecoder(Decoder):
         line = parse_line(text) if len(raw) <= MAX_LINE_BYTES else None
         if line and len(line.fields) > MAX_CHANNELS:
             line = None
-        if line and self._first_line and not line.labelled:
+        if self._on_trial or (line and self._first_line and not line.labelled):
+            self._on_trial.append((text, line))
+            if len(self._on_trial) > _WITNESS_LINES or not self.began_in_silence:
+                self._end_trial()
+        else:
+            self._admit(text, line)
+
+    def _end_trial(self) -> None:
+        """Bare numbers do not show a missing start, so silence before and the lines after must vouch."""
+        lines, self._on_trial = self._on_trial, []
+        first = lines[0][1] if lines else None
+        if first and (not self.began_in_silence or _looks_cut(first, [line for _, line in lines[1:]])):
             message = "The first line after connecting was left out, because its start may be missing."
             self.faults.remark(self.frames, Finding("skipped_text", message, "note"))
-        elif self._layout:
+            del lines[0]
+        for text, line in lines:
+            self._admit(text, line)
+
+    def _admit(self, text: str, line: Line | None) -> None:
+        if self._layout:
             self._use(text, line)
         else:
             self._held.append((text, line))
@@ -241,7 +271,7 @@ class LinesDecoder(Decoder):
 
 
 def _number(text: str) -> float:
-    return math.inf if text[-2:] in ("vf", "VF", "vF", "Vf") else float(text)
+    return math.inf if text.lower().endswith("ovf") else float(text)
 
 
 class LinesEmulator(Emulator):

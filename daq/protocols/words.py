@@ -1,14 +1,15 @@
 """The legacy logger's stream: 12-bit readings in 16-bit words, channel after channel, with no frame mark."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from daq.findings import Finding
-from daq.protocols.base import Decoder, Emulator, Instrument, ProtocolError, Settings, numbered_channels
+from daq.formats.legacy.words import FULL_SCALE, LAYOUTS
+from daq.protocols.base import Decoder, Emulator, Instrument, Settings, numbered_channels
+from daq.protocols.word_count import LOGGER_CHANNELS, CountJudge
 
-_DTYPES = {"u16le": "<u2", "u16be": ">u2", "s16le": "<i2", "s16be": ">i2"}
 # One noise word in 16 passes for a reading, so a frame counts only when this many good words follow it,
 _GUARD_WORDS = 8
 # and the stream is found again only in a run of this many.
@@ -21,17 +22,30 @@ _WINDOW_WORDS = 1 << 16
 class WordsDecoder(Decoder):
     """A word outside 12 bits shows a slip. The channels' levels then tell which word is whose."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, assumed_count: int = LOGGER_CHANNELS) -> None:
         super().__init__()
-        word = settings.word or "u16le"
-        self._dtype = np.dtype(_DTYPES[word])
-        self._low, self._high = (0, 4095) if word.startswith("u") else (-2048, 2047)
-        self._count = settings.channel_count or 1
-        self.channels = numbered_channels(self._count, unit="counts", clip_limits=(self._low, self._high))
+        self._settings = settings
+        self._layout = LAYOUTS[settings.word or "u16le"]
+        self._count = settings.channel_count or assumed_count
+        self._judge = CountJudge(self._layout)
+        low, high = self._layout.low, self._layout.high
+        self.channels = numbered_channels(self._count, unit="counts", clip_limits=(low, high))
         self._last_frame: NDArray | None = None
-        self._lowest, self._highest = np.full(self._count, self._high), np.full(self._count, self._low)
+        self._lowest, self._highest = np.full(self._count, high), np.full(self._count, low)
         self._searched_bytes: int | None = 0  # since the last frame ended; None while in step
         self._slipped = False
+
+    def wiser(self) -> Decoder | None:
+        count = self._settings.channel_count or self._judge.likeliest_count
+        return None if count == self._count else WordsDecoder(self._settings, count)
+
+    def feed(self, data: bytes) -> NDArray:
+        self._judge.add(data)
+        return super().feed(data)
+
+    def findings(self, seconds: Callable[[int], float | None] = lambda frame: None) -> list[Finding]:
+        on_count = self._judge.findings(self._settings.channel_count) if self.frames else []
+        return [*on_count, *super().findings(seconds)]
 
     def begin(self, reply: bytes = b"") -> NDArray:
         self._searched_bytes, self._slipped = 0, False
@@ -44,17 +58,14 @@ class WordsDecoder(Decoder):
 
     def _words(self, offset: int, count: int) -> NDArray:
         count = min(count, max(len(self._pending) - offset, 0) // 2)
-        return np.frombuffer(self._pending, self._dtype, count, offset if count else 0)
-
-    def _is_bad(self, words: NDArray) -> NDArray[np.bool_]:
-        return (words < self._low) | (words > self._high)
+        return np.frombuffer(self._pending, self._layout.dtype, count, offset if count else 0)
 
     def _decode(self, final: bool) -> Sequence[NDArray]:
         parts = []
         while self._searched_bytes is None or self._find_stream(final):
             words = self._words(0, _WINDOW_WORDS)
             at_end = len(words) < _WINDOW_WORDS
-            bad = np.flatnonzero(self._is_bad(words))
+            bad = np.flatnonzero(self._layout.outside(words))
             good = int(bad[0]) if len(bad) else len(words)
             guard = 0 if final and at_end and not len(bad) else _GUARD_WORDS
             frames = max(good - guard, 0) // self._count
@@ -99,7 +110,7 @@ class WordsDecoder(Decoder):
 
     def _first_run(self, phase: int, run_words: int, last_start: int) -> int:
         words = self._words(phase, last_start // 2 + run_words + 1)
-        bad_before = np.concatenate([[0], np.cumsum(self._is_bad(words))])
+        bad_before = np.concatenate([[0], np.cumsum(self._layout.outside(words))])
         clean = np.flatnonzero(bad_before[run_words:] == bad_before[:-run_words])
         return min(phase + 2 * int(clean[0]), last_start + 1) if len(clean) else last_start + 1
 
@@ -108,7 +119,7 @@ class WordsDecoder(Decoder):
         searched, frame_bytes = self._searched_bytes or 0, 2 * self._count
         lead = 2 * _GUARD_WORDS if self._slipped or searched > 1 else 0
         # Readings just above 2048 look valid from either byte, so the other one may be in the running.
-        phases = [phase for phase in (0, 1) if not self._is_bad(self._words(phase, run_words)).any()]
+        phases = [phase for phase in (0, 1) if not self._layout.outside(self._words(phase, run_words)).any()]
         offsets = [lead + phase + 2 * word for phase in phases for word in range(self._count)]
         by_count = next((offset for offset in offsets if (searched + offset) % frame_bytes == 0), offsets[0])
         if self._last_frame is None:
@@ -144,10 +155,10 @@ class WordsDecoder(Decoder):
             self.faults.remark(self.frames, Finding("channel_order", message, "critical"))
 
     def _remark_on_start(self, searched: int) -> None:
-        if self._count > 1 and searched:
+        if self._count > 1 and (searched or self.began_in_silence is False):
             message = (
-                "The stream was joined in mid-frame or after noise, and has no frame mark: the channels "
-                "may be swapped. Start the capture first and the logger after it."
+                "The stream was running when the port opened, or began with noise, and has no frame mark: "
+                "the channels may be swapped. Start the capture first and the logger after it."
             )
             self.faults.remark(None, Finding("channel_order", message, "critical"))
         elif self._count > 1:
@@ -156,7 +167,7 @@ class WordsDecoder(Decoder):
 
 
 class WordsEmulator(Emulator):
-    limits = (0, 4095)
+    limits = (0, FULL_SCALE)
 
     def encode(self, frames: NDArray) -> bytes:
         return frames.astype("<u2").tobytes()
@@ -165,13 +176,6 @@ class WordsEmulator(Emulator):
 class Words(Instrument):
     emulator = WordsEmulator
     takes = ("word",)
-
-    def __init__(self, settings: Settings) -> None:
-        super().__init__(settings)
-        if settings.channel_count is None:
-            raise ProtocolError(
-                "a stream of words does not show how many channels it has. Give --channels N."
-            )
 
     def decoder(self) -> Decoder:
         return WordsDecoder(self.settings)

@@ -71,6 +71,20 @@ def test_raw_bytes_are_kept_and_can_be_decoded_again(path):
     assert open_recording(path, channel_count=3).read(3).tolist() == list(range(2, 600, 3))
 
 
+@pytest.mark.parametrize(("silence", "severity"), [([(0.05, b"")], "note"), ([], "critical")])
+def test_words_that_were_running_at_the_opening_may_be_swapped(path, silence, severity):
+    records = [*silence, (0.1, np.tile(np.array([1000, 2000], "<u2"), 50).tobytes())]
+    recording = open_recording(write_journal(path, records, protocol="words", channel_count=2))
+    assert kinds(recording)["channel_order"].severity == severity
+
+
+def test_a_first_line_is_trusted_only_on_a_connection_that_began_in_silence(path):
+    lines = b"1\n2\n3\n4\n5\n6\n"
+    records = [(0.05, b""), (0.1, lines), (0.2, {"event": "disconnected"}), *connect(1), (1, lines), (2, b"")]
+    recording = open_recording(write_journal(path, records, protocol="lines"))
+    assert recording.read().tolist() == [1, 2, 3, 4, 5, 6, 2, 3, 4, 5, 6]
+
+
 def test_a_growing_file_is_read_as_it_was_when_opened(path):
     recording = open_recording(write_journal(path, paced(COUNTING[:10], 10)))
     write_journal(path, paced(COUNTING, 10))

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from daq.findings import DaqError
+from daq.formats.capture import JournalReader
 from daq.live import Recorder, journal, list_ports, ports
 from daq.live.simulator import Mishaps, Simulator
 from daq.live.transports import LoopbackSocket, PseudoTerminal
@@ -74,12 +75,51 @@ def test_simulated_noise_is_counted_and_makes_no_false_sample(out):
     assert "bad_frames" in kinds(recording)
 
 
+def test_a_seed_gives_the_same_noise_however_the_frames_are_batched(tmp_path):
+    def received(name, blocks):
+        transport, mishaps = LoopbackSocket(0), Mishaps(noise_per_s=100, seed=3)
+        transport.plug()
+        simulator = Simulator(INSTRUMENTS["words"].emulator("abc", 200.0), transport, blocks, mishaps)
+        with Recorder(transport.name, Settings(protocol="words"), tmp_path / name) as recorder:
+            simulator.play()
+            wait_until(lambda: not recorder.connected)
+        return saved_bytes(tmp_path / name)
+
+    whole = received("whole", [FRAMES])
+    assert len(whole) > 2 * FRAMES.size
+    assert received("one by one", FRAMES[:, None]) == whole
+
+
+@needs_pty
+def test_a_simulator_does_not_unplug_before_a_late_reader_has_read(tmp_path):
+    transport = PseudoTerminal(tmp_path / "port")
+    transport.plug()
+    reader = os.open(transport.name, os.O_RDONLY | os.O_NOCTTY)
+    simulator = Simulator(INSTRUMENTS["words"].emulator("abc", 200.0), transport, [FRAMES[:5]])
+    player = threading.Thread(target=simulator.play, daemon=True)
+    player.start()
+    wait_until(lambda: simulator.sent_frames == 5)
+    player.join(0.6)
+    assert os.read(reader, 100) == FRAMES[:5].astype("<u2").tobytes()
+    player.join()
+    os.close(reader)
+
+
+def test_a_sketch_that_starts_after_the_opening_loses_not_even_its_first_line(cable, out):
+    with Recorder(str(cable.link), Settings(protocol="lines"), out):
+        wait_until(lambda: any(record.content == b"" for record in JournalReader(out).records()))
+        cable.write(b"10543,12.50,lbs,23.44,\r\n")
+        wait_until(lambda: saved_bytes(out).endswith(b"\n"))
+    assert open_recording(out).read("weight").tolist() == [12.5]
+
+
 def test_a_halted_dataq_is_started_again(cable, out):
     with Recorder(str(cable.link), Settings(protocol="dataq"), out):
         wait_until(lambda: b"start\r" in cable.listen())
         cable.write(b"\x00\x40" * 50 + b"stop 01")
         wait_until(lambda: cable.listen().count(b"start\r") == 2)
         cable.write(b"\x00\xe0" * 50)
+        wait_until(lambda: saved_bytes(out).endswith(b"\x00\xe0" * 50))
     assert open_recording(out).read().tolist() == [5.0] * 50 + [-2.5] * 50
 
 

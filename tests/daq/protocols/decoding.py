@@ -27,8 +27,9 @@ class Decoded:
         return {finding.kind: finding for finding in self.decoder.findings()}
 
 
-def decode(protocol, *connections, cuts=(), reply=b"", **settings):
+def decode(protocol, *connections, cuts=(), reply=b"", silence=None, **settings):
     decoder = instrument(Settings(protocol=protocol, **settings)).decoder()
+    decoder.began_in_silence = silence
     parts = []
     for data in connections:
         parts.append(decoder.begin(reply))

@@ -23,14 +23,15 @@ def test_emulators_are_decoded_exactly(protocol):
 @given(
     injuries=st.lists(st.tuples(st.integers(0, 700), st.integers(0, 30), st.binary(max_size=40)), max_size=4),
     cuts=st.lists(st.integers(0, 900), max_size=30),
+    silence=st.booleans(),
 )
-def test_cuts_change_neither_frames_nor_findings(protocol, injuries, cuts):
+def test_cuts_change_neither_frames_nor_findings(protocol, injuries, cuts, silence):
     stream = encoded(protocol)
     for at, lost, noise in injuries:
         stream = stream[:at] + noise + stream[at + lost :]
-    whole = decode(protocol, stream, stream, channel_count=3)
+    whole = decode(protocol, stream, stream, silence=silence, channel_count=3)
     for places in (cuts, range(0, len(stream), 1 + len(cuts))):
-        pieces = decode(protocol, stream, stream, cuts=places, channel_count=3)
+        pieces = decode(protocol, stream, stream, cuts=places, silence=silence, channel_count=3)
         assert np.array_equal(pieces.raw, whole.raw, equal_nan=True)
         assert pieces.decoder.findings(float) == whole.decoder.findings(float)
 

@@ -69,6 +69,20 @@ def test_the_first_line_is_dropped_unless_its_labels_show_it_whole():
     assert len(decode("lines", b"sg1:2,b:2\n" * 5).values) == 5
 
 
+@pytest.mark.parametrize("count", [1, 2, 3, 20])
+def test_after_silence_the_first_line_of_each_connection_is_kept(count):
+    stream = b"".join(b"%d 1\r\n" % (98 + n) for n in range(count))
+    for cuts in ((), range(len(stream))):
+        result = decode("lines", stream, stream, cuts=cuts, silence=True)
+        assert (result.values, result.findings) == ([[98 + n, 1] for n in range(count)] * 2, {})
+
+
+def test_a_first_line_that_has_lost_digits_is_dropped_even_after_silence():
+    result = decode("lines", b"2.3 1\n512.3 1\n514.0 1\n511.9 1\n", silence=True)
+    assert [row[0] for row in result.values] == [512.3, 514.0, 511.9]
+    assert list(result.findings) == ["skipped_text"]
+
+
 def test_an_unfinished_last_line_is_no_sample():
     result = decode("lines", b"\n100\n100\n10")
     assert (result.values, list(result.findings)) == ([[100], [100]], ["partial_frame"])

@@ -1,10 +1,9 @@
 import numpy as np
 import pytest
 
-from daq.protocols import ProtocolError
 from tests.daq.protocols.decoding import decode
 
-FRAMES = (np.array([1000, 2000, 3000]) + 100 * np.sin(np.arange(300) / 20)[:, None]).astype("<u2")
+FRAMES = (np.array([1000, 2000, 3000]) + 100 * np.sin(np.arange(300)[:, None] / [20, 23, 29])).astype("<u2")
 STREAM = FRAMES.tobytes()
 
 
@@ -22,9 +21,30 @@ def test_every_reading_comes_back(word, dtype, shift):
     assert result.findings["channel_order"].severity == "note"
 
 
-def test_the_channel_count_is_never_guessed():
-    with pytest.raises(ProtocolError, match="--channels"):
-        decode("words", STREAM)
+@pytest.mark.parametrize("stream", [STREAM, b"\xff" + STREAM, STREAM[:301] + STREAM[302:]])
+def test_without_a_count_the_data_show_it(stream):
+    result = decode("words", stream)
+    assert len(result.decoder.wiser().channels) == 3
+    assert result.findings["channel_count_inferred"].severity == "note"
+
+
+def test_a_count_that_does_not_show_is_the_loggers_and_critical():
+    result = decode("words", np.full(800, 2048, "<u2").tobytes())
+    assert (result.raw.shape, result.decoder.wiser()) == ((100, 8), None)
+    assert result.findings["channel_count_inferred"].severity == "critical"
+
+
+def test_levels_that_a_tone_could_explain_give_a_count_that_is_critical():
+    result = decode("words", (FRAMES[:, :1] + np.array([0, 1000, 2000])).astype("<u2").tobytes())
+    assert len(result.decoder.wiser().channels) == 3
+    assert result.findings["channel_count_inferred"].severity == "critical"
+
+
+@pytest.mark.parametrize("given", [1, 2, 4, 6])
+def test_a_wrong_count_is_kept_but_critical(given):
+    result = decode("words", STREAM, channel_count=given)
+    assert (len(result.names), result.decoder.wiser()) == (given, None)
+    assert "look like 3" in result.findings["channel_count_contradicted"].message
 
 
 @pytest.mark.parametrize(
