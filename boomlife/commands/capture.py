@@ -27,6 +27,7 @@ from lifecalc import Detail
 
 _DEFAULT_CURVE = "st3"
 _PORT_PATIENCE_S = 3.0
+_EXPORT_SUFFIXES = (".csv", ".parquet", ".txt")
 _LIVE_ONLY = ("value", "clipping_now", "trace")
 
 
@@ -168,6 +169,8 @@ def _show(snapshot: Snapshot, out: Path) -> None:
         else ""
     )
     terminal.say(f"Saved {out}: {snapshot.frames} frames{pace}")
+    if out.suffix.lower() in _EXPORT_SUFFIXES:
+        terminal.say("Despite its name it is a capture file. For other programs, use `boomlife convert`.")
     terminal.show_table(
         ["channel", "unit", "min", "max", "cycles", "damage", "life h"],
         ([s.name, s.unit, s.min, s.max, s.cycles, s.damage, s.life_hours] for s in snapshot.signals),

@@ -67,16 +67,16 @@ class Monitor:
 
     def _new_lanes(self) -> None:
         self._zeros_counted = self._replay.zeroing.count
-        self.lanes = []
-        for signal in self._setup.signals or self._every_channel():
+        # If none of the campaign's channels is there, show what is.
+        self.lanes = list(self._lanes_for(self._setup.signals or ())) or list(
+            self._lanes_for(self._every_channel())
+        )
+
+    def _lanes_for(self, signals: Iterable[Signal]) -> Iterator[Lane]:
+        for signal in signals:
             feeds = [feed for feed in map(self._feed, signal.inputs) if feed]
             if len(feeds) == len(signal.inputs):
-                self.lanes.append(Lane(signal, feeds, self.rate_hz))
-        if not self.lanes:  # none of the campaign's channels is there: show what is
-            for signal in self._every_channel():
-                self.lanes.append(
-                    Lane(signal, list(filter(None, map(self._feed, signal.inputs))), self.rate_hz)
-                )
+                yield Lane(signal, feeds, self.rate_hz)
 
     def _every_channel(self) -> list[Signal]:
         channels, setup = self._replay.decoder.channels, self._setup

@@ -127,13 +127,15 @@ def _conversion(sensor: "Sensor") -> Conversion:
 
 
 def _signal(sensor: "Sensor", sensors: dict[str, "Sensor"], campaign: "Campaign") -> Signal:
+    from boomlife.pipeline.gauges import current_detail
+
     channel = sensor.settings
     gauges = [sensors[name] for name in channel.derived.gauges] if channel.derived else [sensor]
     cleaning = channel.cleaning.build() if channel.cleaning else None
     return Signal(
         channel.name,
         tuple(Input(_source(gauge), gauge.calibration) for gauge in gauges),
-        channel.detail.build(campaign.settings.materials, campaign.folder) if channel.detail else None,
+        current_detail(campaign, channel) if channel.detail else None,
         channel.derived,
         cleaning if cleaning and cleaning.active else None,
         channel.gate_mpa,

@@ -11,11 +11,11 @@ from rich.text import Text
 
 from boomlife.live.snapshot import SignalState, Snapshot
 from boomlife.terminal import safe_text
+from daq.live.replay import SILENT_FRAMES
 
 _BARS, _ASCII_BARS = "▁▂▃▄▅▆▇█", "_.-~^"
 _PATIENCE_S = 3.0
 _BANNER_BYTES = 1000  # that may come before the first frame; fewer as time goes on
-_SILENT_FRAMES = 5
 _SHOWN_FINDINGS = 3
 _NUMBER_WIDTH = 7
 _HEADINGS = ("min", "max", "cycles", "damage", "life h")
@@ -39,7 +39,7 @@ class Status:
         snapshot = self.snapshot or Snapshot()
         if not self.connected:
             return "UNPLUGGED: trying to reconnect"
-        if self.silent_s > max(_PATIENCE_S, _SILENT_FRAMES / (snapshot.rate_hz or math.inf)):
+        if self.silent_s > max(_PATIENCE_S, SILENT_FRAMES / (snapshot.rate_hz or math.inf)):
             return f"NO DATA for {self.silent_s:.0f} s: check the instrument's power and the cable"
         if not self.watcher_alive:
             return "The live analysis has stopped. The recording goes on"

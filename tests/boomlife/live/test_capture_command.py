@@ -46,26 +46,33 @@ def test_all_256_byte_values_pass_from_a_source_that_never_answers(capture, opti
     assert np.array_equal(open_recording(run.out).read(1), values)
 
 
+def test_words_need_no_channel_count_and_live_agrees_with_the_file(capture):
+    frames = (np.array([1000, 2000, 3000]) + 100 * np.sin(np.arange(301) / 20)[:, None]).astype("<u2")
+    run = capture("--protocol", "words", "--json")
+    run.send(frames.tobytes())
+    result = run.result(signal.SIGTERM)
+    assert (result["frames"], [each["max"] for each in result["channels"]]) == (301, [1099, 2099, 3099])
+    assert np.array_equal(open_recording(run.out).read(3), frames[:, 2])
+
+
 def test_duration_ends_it_and_the_instrument_is_started_and_stopped(capture, cli):
     run = capture(*GSV, "--duration", 0.5, "--plot", waiting=counting(0, 50))
     assert run.end() == 0
     assert b"50 frames at 100 Hz" in run.stdout
+    assert b"boomlife convert" in run.stdout  # it is named run.csv
     assert run.cable.listen().endswith(GSV_START + GSV_STOP)
     assert "scope could not be opened" in run.text
     info = cli("info", run.out, "--json").json
     assert (info["format"], info["channels"][0]["samples"], info["channels"][0]["max"]) == ("capture", 50, 49)
 
 
-def test_kill_9_loses_at_most_the_last_second_and_the_file_opens_in_every_command(capture, cli, tmp_path):
-    run, sent_at = capture(*GSV), []
-    while len(sent_at) < 150:
-        run.cable.write(gsv_frame(50 * (-1) ** len(sent_at)))
-        sent_at.append(time.monotonic())
-        time.sleep(0.01)
-    killed_at = time.monotonic()
+def test_kill_9_loses_only_the_last_moment_and_the_file_opens_in_every_command(capture, cli, tmp_path):
+    run = capture(*GSV)
+    run.send(swings(50, 0, 150))
+    run.cable.write(swings(50, 0, 20))
     assert run.end(signal.SIGKILL) == -signal.SIGKILL
     recording = open_recording(run.out)
-    assert len(recording.read()) >= sum(at < killed_at - 1 for at in sent_at)
+    assert recording.read()[:150].tolist() == [50, -50] * 75
     assert "capture_unfinished" in kinds(recording)
     for command, *rest in (
         ["info"],

@@ -115,6 +115,14 @@ def test_with_a_campaign_live_damage_equals_the_reports_pass(tmp_path):
     assert [signal.damage for signal in live] == pytest.approx(expected, rel=1e-6)
 
 
+def test_a_repaired_gauge_is_watched_on_its_new_curve(tmp_path):
+    gauge = '[sprayer]\nname = "Test"\n[[channels]]\nname = "top"\ndetail = { curve = "st3" }\n'
+    repair = '[[history]]\nevent = "repair"\ngauge = "top"\ncurve = "en1993:56"\n'
+    (tmp_path / "campaign.toml").write_text(gauge + repair, encoding="utf-8")
+    setup, _ = from_campaign(tmp_path / "campaign.toml", Settings(protocol="gsv"))
+    assert setup.signals[0].detail.material.name == "en1993:56"
+
+
 def test_counts_and_a_dead_gauge_get_no_life(tmp_path):
     records = paced([np.array([2048, 2048 + n % 2 * 500], "<u2").tobytes() for n in range(60)], 100)
     settings = {"protocol": "words", "channel_count": 2, "rate_hz": 100}
