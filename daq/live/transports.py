@@ -7,12 +7,23 @@ import socket
 import sys
 import time
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from pathlib import Path
 
 from daq.findings import DaqError
 
 _READ_BYTES = 4096
 _POLL_S = 0.02
+
+
+def _waiting(read: Callable[[int], bytes]) -> bytes:
+    try:
+        data = read(_READ_BYTES)
+    except BlockingIOError:
+        return b""
+    if not data:
+        raise ConnectionError("the other end has closed")
+    return data
 
 
 class Transport(ABC):
@@ -77,13 +88,7 @@ class LoopbackSocket(Transport):
 
     def read(self) -> bytes:
         assert self._client is not None
-        try:
-            data = self._client.recv(_READ_BYTES)
-        except BlockingIOError:
-            return b""
-        if not data:
-            raise ConnectionError("the other end has closed")
-        return data
+        return _waiting(self._client.recv)
 
     def write(self, data: bytes | memoryview) -> int:
         assert self._client is not None
@@ -154,13 +159,7 @@ class PseudoTerminal(Transport):
         return early + self._read_master()
 
     def _read_master(self) -> bytes:
-        try:
-            data = os.read(self.fileno(), _READ_BYTES)
-        except BlockingIOError:
-            return b""
-        if not data:
-            raise ConnectionError("the other end has closed")
-        return data
+        return _waiting(lambda size: os.read(self.fileno(), size))
 
     def write(self, data: bytes | memoryview) -> int:
         try:
