@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from daq.clock_steps import JITTER_LIMIT, Floats, Mask, Steps, sort_steps
+from daq.clock_steps import JITTER_LIMIT, Floats, Mask, Steps, StepTally, sort_steps
 from daq.findings import Finding
 from daq.timing import Timing
 
@@ -61,6 +61,7 @@ class Clock:
     _squared_deviations: float = 0.0
     _shortest_s: float = math.inf
     _longest_s: float = 0.0
+    _tally: StepTally = field(default_factory=StepTally)
     _unusable: int = 0
     _lost_s: float = 0.0
     _breaks: list[tuple[int, float]] = field(default_factory=list)
@@ -98,7 +99,7 @@ class Clock:
         uneven = self._jitter() > JITTER_LIMIT or self._gaps.count or self._jumps.count
         duration_s = self._samples / rate_hz if rate_hz else None
         breaks = tuple(self._breaks) if self._in_seconds() else ()
-        timing = Timing(self._samples, rate_hz, duration_s, not uneven, breaks)
+        timing = Timing(self._samples, rate_hz, duration_s, not uneven, breaks, self._usual_rate_hz(rate_hz))
         return timing, [*self._unit_findings, *rate_findings, *self._gap_findings(), *self._faults(timing)]
 
     def _check_unit(self, times_s: Floats) -> None:
@@ -136,6 +137,7 @@ class Clock:
         if not self._repeats_before and 0 < extremes_s[1] <= extremes_s[0] * (1 + JITTER_LIMIT):
             covered_s = float(times_s[-1] - times_s[0])
             self._count_sampling(len(steps_s), covered_s, extremes_s, variance=None)
+            self._tally.add(np.array([covered_s / len(steps_s)]), each=len(steps_s))
             self._elapsed_s += covered_s
         else:
             self._judge_uneven(times_s, last=last)
@@ -157,6 +159,7 @@ class Clock:
             extremes_s = float(sampling_s.min()), float(sampling_s.max())
             variance = None if steps.only_rounded else float(sampling_s.var())
             self._count_sampling(len(sampling_s), float(sampling_s.sum()), extremes_s, variance=variance)
+            self._tally.add(sampling_s)
         first_sample = self._judged + 1
         self._place_breaks(steps, first_sample)
         self._gaps.add(steps.gaps, first_sample)
@@ -229,6 +232,13 @@ class Clock:
         )
         finding = Finding("rate_contradicted", message, "warning" if difference > 0.01 else "note")
         return shown_hz, [finding] if difference > 2e-4 else []
+
+    def _usual_rate_hz(self, rate_hz: float | None) -> float | None:
+        measured = self.trust != "unknown" and not self.forced_rate_hz
+        # Where stamps often repeat, their median step is the clock's tick and not the sampling.
+        if measured and self._jitter() > JITTER_LIMIT and self._repeats.count <= self._steps / 10:
+            return float(f"{1 / self._tally.median_s():.11g}")
+        return rate_hz
 
     def _gap_findings(self) -> list[Finding]:
         if not self._gaps.count:

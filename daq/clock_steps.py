@@ -1,6 +1,6 @@
 """Sort the steps of a stretch of time stamps into sampling, gaps, wraps and jumps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ _WRAP_PERIODS_S = (
     *(2.0**bits * tick_s for bits in (16, 24, 31, 32) for tick_s in (1.0, 1e-3, 1e-6, 1e-9)),
     *(86400.0, 43200.0, 3600.0),
 )
+_BINS_PER_OCTAVE = 4096
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,28 @@ class Steps:
     wraps: Mask
     strays: int  # single stamps out of line with both neighbours
     only_rounded: bool  # the regular steps differ by no more than the stamps' rounding explains
+
+
+@dataclass
+class StepTally:
+    """Steps in logarithmic bins, which give their median to 0.02 % in bounded memory."""
+
+    _bins: Floats = field(default_factory=lambda: np.empty(0))
+    _counts: Floats = field(default_factory=lambda: np.empty(0))
+    _sums_s: Floats = field(default_factory=lambda: np.empty(0))
+
+    def add(self, steps_s: Floats, *, each: int = 1) -> None:
+        """Count every step `each` times. Steps of zero are left out."""
+        steps_s = steps_s[steps_s > 0]
+        bins = np.rint(np.log2(steps_s).clip(-50, 50) * _BINS_PER_OCTAVE)
+        self._bins, places = np.unique(np.append(self._bins, bins), return_inverse=True)
+        self._counts = np.bincount(places, np.append(self._counts, np.full(len(bins), each))).astype(float)
+        self._sums_s = np.bincount(places, np.append(self._sums_s, steps_s * each)).astype(float)
+
+    def median_s(self) -> float:
+        up_to = np.cumsum(self._counts)
+        middle = np.searchsorted(up_to, [(up_to[-1] + 1) // 2, up_to[-1] // 2 + 1])
+        return float(np.mean(self._sums_s[middle] / self._counts[middle]))
 
 
 def sort_steps(seconds: Floats, repeats_before: int) -> Steps:

@@ -15,6 +15,11 @@ class Timing:
     duration_s: float | None  # time covered by samples; gaps do not count
     even: bool = True  # False with jitter, a gap or a jump back
     breaks: tuple[tuple[int, float], ...] = ()  # (sample index, its time in s) where the record resumes
+    usual_rate_hz: float | None = None  # from the median step if the stamps jitter, else `rate_hz`
+
+    def __post_init__(self) -> None:
+        if self.usual_rate_hz is None:
+            object.__setattr__(self, "usual_rate_hz", self.rate_hz)
 
     def seconds(self, indices: ArrayLike) -> NDArray[np.float64]:
         """Time since the first sample, gaps included; NaN when the rate is unknown."""

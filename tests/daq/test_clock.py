@@ -136,3 +136,31 @@ def test_any_stamps_give_a_usable_rate_or_none(stamps):
     timing, _, _ = judge(np.array(stamps, dtype=float), 7)
     assert timing.samples == len(stamps)
     assert timing.rate_hz is None or 0 < timing.rate_hz < np.inf
+
+
+def test_the_usual_rate_of_jittery_stamps_is_that_of_their_median_step():
+    steps_s = np.random.default_rng(1).gamma(20, 0.001, 60_000)
+    timing, _, kinds = judge(np.cumsum(steps_s))
+    assert "time_jitter" in kinds
+    assert timing.usual_rate_hz == pytest.approx(1 / np.median(steps_s), rel=2e-4)
+    assert timing.rate_hz == pytest.approx(1 / steps_s.mean(), rel=1e-3)
+    assert judge(np.cumsum(steps_s), block=60_000)[0] == timing
+
+
+def test_the_usual_rate_is_that_of_the_longer_part_when_the_rate_changes():
+    timing, _, _ = judge(np.cumsum([0.002] * 50_000 + [0.0025] * 20_000))
+    assert timing.usual_rate_hz == pytest.approx(500)
+
+
+@pytest.mark.parametrize(
+    ("times_s", "settings"),
+    [
+        (np.round(np.arange(5000) / 300, 3), {}),
+        (np.cumsum(np.tile([0, 0, 0.01, 0, 0.03, 0, 0, 0, 0.02], 100)), {}),
+        (np.cumsum(np.tile([0.01, 0.01, 0.013], 100)), {"forced_rate_hz": 80}),
+        (np.cumsum(np.tile([10.0, 10, 13], 100)), {"trust": "unknown"}),
+    ],
+)
+def test_rounded_repeating_overridden_or_unitless_stamps_have_one_rate(times_s, settings):
+    timing, _, _ = judge(times_s, **settings)
+    assert timing.usual_rate_hz == timing.rate_hz
