@@ -17,6 +17,7 @@ from processing.matrix import RangeMeanMatrix, range_mean_matrix
 from processing.quality import short_record_findings
 
 _FEWEST_SEASONS = 0.01
+_MIXED_CHANNELS = {"channel_count_contradicted", "channel_order"}  # then even a failure means nothing
 
 
 def _history(campaign: Campaign, channel: Channel) -> GaugeHistory:
@@ -100,7 +101,9 @@ def assess_gauge(
     result = GaugeResult(
         channel=channel,
         detail=ledger.detail,
-        verdict=verdict(assessment.life_hours, assessment.target_hours, doubts) if assessment else "unknown",
+        verdict=verdict(assessment.life_hours, assessment.target_hours, doubts)
+        if assessment and not any(each.kind in _MIXED_CHANNELS for each in doubts)
+        else "unknown",
         assessment=assessment,
         repaired_at_hours=history.repaired_at_hours,
         runs=runs,

@@ -94,7 +94,7 @@ def verdict_sentence(results: Results) -> str:
     if results.verdict == "fail" and life_hours >= requirement.seasons * requirement.season_hours:
         sentences.append(tr("It does not last another season from now."))
     if results.verdict == "unknown":
-        sentences.append(tr("That would pass, but the findings below leave it unproven."))
+        sentences.append(tr("The findings leave this unproven."))
     elif worst.doubts:
         sentences.append(tr("The findings below undermine this figure."))
     return " ".join(sentences)

@@ -11,6 +11,7 @@ from processing.checks import require_positive
 from processing.cleaning.drift import DriftStage
 from processing.cleaning.filters import butterworth, notch
 from processing.cleaning.gaps import as_samples
+from processing.cleaning.loss import Meter
 from processing.cleaning.overlap import OverlappedStage, Samples
 from processing.cleaning.resampling import ResamplingStage
 from processing.cleaning.spikes import SpikeStage
@@ -125,7 +126,7 @@ class Cleaner:
 
     def __init__(self, cleaning: Cleaning, rate_hz: float | None) -> None:
         self.rate_hz, self.start_s = rate_hz, 0.0
-        self._stages: list[WindowStage | OverlappedStage] = []
+        self._stages: list[WindowStage | OverlappedStage | Meter] = []
         if cleaning.windows_s and rate_hz:
             windows = WindowStage(cleaning.windows_s, rate_hz)
             self._stages.append(windows)
@@ -141,6 +142,10 @@ class Cleaner:
             self._stages.append(DriftStage(cleaning.drift_s, rate_hz))
         if cleaning.notch_hz:
             self._stages.append(notch(cleaning.notch_hz, cleaning.notch_harmonics, rate_hz))
+        if not (cleaning.highpass_hz or cleaning.lowpass_hz or cleaning.resample_hz):
+            return
+        unfiltered = Meter()
+        self._stages.append(unfiltered)
         for kind, cutoff_hz in (("high-pass", cleaning.highpass_hz), ("low-pass", cleaning.lowpass_hz)):
             if cutoff_hz:
                 self._stages.append(butterworth(kind, cutoff_hz, cleaning.filter_order, rate_hz))
@@ -148,6 +153,8 @@ class Cleaner:
             resampling = ResamplingStage(cleaning.resample_hz, rate_hz)
             self._stages.append(resampling)
             self.rate_hz = resampling.rate_hz
+        # What a high-pass removes may well be drift.
+        self._stages.append(Meter(unfiltered, "warning" if cleaning.highpass_hz else "critical"))
 
     def process(self, block: ArrayLike) -> Samples:
         """Take the next samples and return those that are ready, which may be none."""

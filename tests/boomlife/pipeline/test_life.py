@@ -212,6 +212,21 @@ class TestNothingDoubtfulPasses:
         results = assessed(write_campaign(tmp_path, HEAD + sound + corroding + run("a"), a=sine(120)))
         assert (results["worst_gauge"], results["verdict"], results["unlimited"]) == ("H", "unknown", False)
 
+    def test_a_filter_that_removes_the_swing_gives_no_pass(self, tmp_path):
+        text = HEAD + WELD + "cleaning = { lowpass_hz = 0.8 }\n" + run("a")
+        results = assessed(write_campaign(tmp_path, text, a=sine(100)))
+        assert (results["verdict"], kinds(results, "critical")) == ("unknown", {"signal_filtered_out"})
+
+    def test_mixed_up_channels_prove_no_failure_either(self, tmp_path):
+        counts = 2048 + np.column_stack([sine(900, frequency_hz=hz) for hz in (1, 1.3, 1.7)])
+        daq.write_dump(tmp_path / "a.csv", np.rint(counts).astype(int))
+        gauge = WELD + "source = 1\ncalibration = { offset = 2048, scale = 0.2 }\n"
+        verdicts = [
+            assessed(write_campaign(tmp_path, f"{HEAD}channels = {count}\n{gauge}{run('a')}"))["verdict"]
+            for count in (3, 2)
+        ]
+        assert verdicts == ["fail", "unknown"]
+
     def test_the_sound_record_does_pass(self, tmp_path):
         assert assessed(write_campaign(tmp_path, HEAD + WELD + run("a"), a=sine(35)))["verdict"] == "pass"
 
