@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 from typing import BinaryIO
 
@@ -123,6 +124,35 @@ def is_clock(name: str, unit: str | None, first_values: NDArray) -> bool:
     """Whether a channel is really the time of the others."""
     in_time_units = not unit or seconds_per(unit) is not None
     return is_time_name(name) and in_time_units and advances(first_values)
+
+
+def own_clock(name: str, clocks: Sequence[str], order: Sequence[str]) -> str:
+    """Of several fitting time channels, the one with the signal's number, else the one that leads its group.
+
+    >>> own_clock("x2", ["t1", "t2"], ["t1", "t2", "x1", "x2"])
+    't2'
+    >>> [own_clock(name, ["t", "time"], ["t", "a", "time", "b"]) for name in "ab"]
+    ['t', 'time']
+    >>> [own_clock(name, ["t", "time"], ["a", "t", "b", "time"]) for name in "ab"]
+    ['t', 'time']
+    """
+    if len(clocks) == 1:
+        return clocks[0]
+    if order[0] not in clocks and order[-1] in clocks:
+        order = order[::-1]  # time closes each group
+    runs = [list(run) for is_time, run in groupby(order[: order.index(name)], clocks.__contains__) if is_time]
+    fitting = runs[-1] if runs else clocks
+    numbered = [clock for clock in fitting if re.findall(r"\d+", clock) == re.findall(r"\d+", name)]
+    return (numbered or fitting)[0]
+
+
+def default_step() -> Finding:
+    """LabVIEW gives a waveform a step of one second unless the program sets another."""
+    message = (
+        "The time step is exactly 1 s, which LabVIEW also writes when it knows none. "
+        "Life in hours depends on it. Give --rate if 1 Hz is not the true rate."
+    )
+    return Finding("time_unit", message)
 
 
 def assumed_seconds(name: str, first_stamps: NDArray) -> Finding:

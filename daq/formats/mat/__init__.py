@@ -1,5 +1,7 @@
-"""MATLAB files: versions 5 to 7 through SciPy, version 7.3 through h5py."""
+"""MATLAB files: versions 4 to 7 through SciPy, version 7.3 through h5py."""
 
+import re
+import struct
 from pathlib import Path
 
 from daq.formats.isolation import Contents, Reader
@@ -13,7 +15,16 @@ _VERSION_7_3 = (b"\x00\x02IM", b"\x02\x00MI")
 
 
 def matches(head: bytes) -> bool:
-    return head.startswith(b"MATLAB") and head[124:128] in _VERSION_5 + _VERSION_7_3
+    return (head.startswith(b"MATLAB") and head[124:128] in _VERSION_5 + _VERSION_7_3) or _is_version_4(head)
+
+
+def _is_version_4(head: bytes) -> bool:
+    """It has no signature, and starts with a variable's type, rows, columns, complex flag and name."""
+    for order, first_type in (("<", 0), (">", 1000)):
+        kind, _, _, is_complex, name_bytes = struct.unpack(f"{order}5I", head[:20].ljust(20, b"\0"))
+        if 0 <= kind - first_type <= 52 and is_complex <= 1 and name_bytes <= 64:
+            return bool(re.fullmatch(rb"[A-Za-z]\w*\0+", head[20 : 20 + name_bytes]))
+    return False
 
 
 def open_file(path: Path, options: ReadOptions) -> Recording:
@@ -21,11 +32,11 @@ def open_file(path: Path, options: ReadOptions) -> Recording:
         is_hdf5 = file.read(128)[124:] in _VERSION_7_3
     if is_hdf5:
         return Reader("mat", "MATLAB 7.3", "h5py", "h5py", load_version_7_3).open(path, options)
-    return Reader("mat", "MATLAB", "scipy.io", "scipy", load_version_5).open(path, options)
+    return Reader("mat", "MATLAB", "scipy.io", "scipy", load_with_scipy).open(path, options)
 
 
-def load_version_5(path: Path, options: ReadOptions) -> Contents:
-    return choose_signals(path, variables.read_version_5(path), options)
+def load_with_scipy(path: Path, options: ReadOptions) -> Contents:
+    return choose_signals(path, variables.read_with_scipy(path), options)
 
 
 def load_version_7_3(path: Path, options: ReadOptions) -> Contents:

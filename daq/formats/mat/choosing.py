@@ -46,7 +46,29 @@ def _stated_rates(numbers: Mapping[str, NDArray]) -> dict[str, float]:
                 rates[name] = number
             elif _STEP.fullmatch(plain) and (rate_hz := adapting.rate_of(number)):
                 rates[name] = rate_hz
-    return rates
+    # A bare "rate" may be a shaft's speed or a flow.
+    return {name: hz for name, hz in rates.items() if _leaf(name).lower() != "rate"} or rates
+
+
+def _header_rates(texts: Mapping[str, str]) -> dict[str, float]:
+    """The MAT exports of catman and PULSE state their rate as text."""
+    text = texts.get("File_Header.SampleFrequency", "").strip().replace(",", ".")
+    return {"": float(text)} if re.fullmatch(r"[1-9]\d{0,8}(\.\d*)?", text, re.ASCII) else {}
+
+
+def _own_unit(name: str, texts: Mapping[str, str]) -> str | None:
+    """From x_unit, or for Channel_1_Data from Channel_1_Header."""
+    keys = (f"{name}_unit", f"{name}_units", f"{name.removesuffix('_Data')}_Header.Unit")
+    return next((texts[key] for key in keys if key in texts), None)
+
+
+def _seconds_per(name: str, texts: Mapping[str, str]) -> float | None:
+    return adapting.seconds_per(_own_unit(name, texts), _leaf(name))
+
+
+def _is_clock(name: str, values: NDArray, texts: Mapping[str, str]) -> bool:
+    unit = _own_unit(name, texts)
+    return adapting.advances(values) if unit == "s" else adapting.is_clock(_leaf(name), unit, values)
 
 
 def _rate_for(name: str, rates: Mapping[str, float]) -> float | None:
@@ -76,7 +98,9 @@ def _vectors(numbers: Mapping[str, NDArray]) -> dict[str, NDArray]:
     return vectors
 
 
-def _clocks(path: Path, vectors: Mapping[str, NDArray], wanted: str | None) -> list[str]:
+def _clocks(
+    path: Path, vectors: Mapping[str, NDArray], texts: Mapping[str, str], wanted: str | None
+) -> list[str]:
     if wanted == "none":
         return []
     if wanted is not None:
@@ -84,7 +108,7 @@ def _clocks(path: Path, vectors: Mapping[str, NDArray], wanted: str | None) -> l
             cure = f"Give --time-column one of {adapting.some_of(list(vectors))}"
             raise DaqError(path, f"it has no vector {wanted!r}", cure)
         return [wanted]
-    named = [name for name, values in vectors.items() if adapting.is_clock(_leaf(name), None, values)]
+    named = [name for name, values in vectors.items() if _is_clock(name, values, texts)]
     timed = {len(vectors[name]) for name in named}
     return named + [
         name
@@ -112,21 +136,23 @@ def _histories(vectors: Mapping[str, NDArray], clocks: list[str]) -> list[str]:
 
 
 def _unit(name: str, texts: Mapping[str, str], names: list[str]) -> str | None:
-    """From x_unit, or from a field `unit` in a struct that holds only this signal."""
-    keys = [f"{name}_unit", f"{name}_units"]
-    if _nearest(name, names) == [name]:
-        keys += [name.removesuffix(_leaf(name)) + key for key in ("unit", "units", "Unit", "Units")]
+    """The signal's own, or a field `unit` in a struct that holds only this signal."""
+    if (unit := _own_unit(name, texts)) or _nearest(name, names) != [name]:
+        return unit
+    keys = [name.removesuffix(_leaf(name)) + key for key in ("unit", "units", "Unit", "Units")]
     return next((texts[key] for key in keys if key in texts), None)
 
 
-def _signal(name: str, vectors: Mapping[str, NDArray], clocks: list[str], channel: Channel) -> Signal:
-    values = vectors[name]
+def _signal(
+    channel: Channel, vectors: Mapping[str, NDArray], clocks: list[str], texts: Mapping[str, str]
+) -> Signal:
+    name, values = channel.name, vectors[channel.name]
     fitting = [each for each in clocks if len(vectors[each]) == len(values)]
     own_matrix = [each for each in fitting if each.rpartition("(")[0] == name.rpartition("(")[0] != ""]
-    clock = next(iter(own_matrix or _nearest(name, fitting) or fitting), None)
-    if clock is None:
+    if not fitting:
         return Signal(channel, values)
-    stamps, factor = vectors[clock], adapting.seconds_per(None, _leaf(clock)) or 1.0
+    clock = adapting.own_clock(name, own_matrix or _nearest(name, fitting) or fitting, list(vectors))
+    stamps, factor = vectors[clock], _seconds_per(clock, texts) or 1.0
     resolution = float(np.spacing(np.abs(stamps).max())) if stamps.dtype.kind == "f" else 0.0
     if adapting.follows_rate(stamps * factor, channel.rate_hz, resolution * factor):
         return Signal(channel, values)
@@ -134,8 +160,9 @@ def _signal(name: str, vectors: Mapping[str, NDArray], clocks: list[str], channe
 
 
 def choose_signals(path: Path, found: Variables, options: ReadOptions) -> Contents:
-    vectors, rates = _vectors(found.numbers), _stated_rates(found.numbers)
-    clocks = _clocks(path, vectors, options.time_column)
+    vectors = _vectors(found.numbers)
+    clocks = _clocks(path, vectors, found.texts, options.time_column)
+    rates = _stated_rates(found.numbers) or ({} if clocks else _header_rates(found.texts))
     if options.table is None:
         names = _histories(vectors, clocks)
     else:
@@ -146,12 +173,12 @@ def choose_signals(path: Path, found: Variables, options: ReadOptions) -> Conten
     contents = Contents(findings=found.findings)
     for name in names:
         channel = Channel(name, _unit(name, found.texts, names), _rate_for(name, rates))
-        contents.signals.append(_signal(name, vectors, clocks, channel))
+        contents.signals.append(_signal(channel, vectors, clocks, found.texts))
     for clock in clocks:
         sets_rate = any(
             each.stamps is vectors[clock] and not each.channel.rate_hz for each in contents.signals
         )
-        unit_known = options.time_unit or adapting.seconds_per(None, _leaf(clock))
+        unit_known = options.time_unit or _seconds_per(clock, found.texts)
         if (sets_rate and not unit_known) or (clock.endswith(")") and options.time_column is None):
             contents.findings.append(adapting.assumed_seconds(clock, vectors[clock]))
     used = {name.partition("(")[0] for name in (*names, *clocks)}

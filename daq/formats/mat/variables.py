@@ -53,11 +53,12 @@ def _whole_variables(data: bytes) -> int:
     return end
 
 
-def read_version_5(path: Path) -> Variables:
+def read_with_scipy(path: Path) -> Variables:
     import scipy.io
 
     found, data = Variables(), path.read_bytes()
-    if (end := _whole_variables(data)) + 8 <= len(data):
+    end = _whole_variables(data) if data.startswith(b"MATLAB") else len(data)  # version 4 has no such tags
+    if end + 8 <= len(data):
         found.findings.append(adapting.cut_short(f"its last {len(data) - end} bytes are no whole variable"))
     for name, value in scipy.io.loadmat(io.BytesIO(data[:end]), simplify_cells=True).items():
         if not name.startswith("__"):

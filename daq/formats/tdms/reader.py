@@ -92,6 +92,9 @@ class TdmsRecording(Recording):
                     and not (options.time_unit or adapting.seconds_per(_unit(each), each.name))
                 )
         findings += _complaint_findings(complaints)
+        unstamped = (source.channel for source in self._sources if source.clock is None)
+        if not options.rate_hz and 1 in map(_rate_hz, unstamped):
+            findings.append(adapting.default_step())
         if lost := path.stat().st_size - size:
             findings.append(adapting.cut_short(f"its last {lost} bytes are not TDMS segments"))
         findings += adapting.left_out(self._skipped, "being empty, text or not over time")
@@ -109,10 +112,12 @@ class TdmsRecording(Recording):
         # A cut leaves channels unequally long, which must not part them from their only time channel.
         cut_together = is_cut and len(clocks) == 1 and not any(map(_rate_hz, signals))
         shortest = min(map(len, (*signals, *clocks)), default=0)
+        order = [each.name for each in group.channels()]
         for each in signals:
-            own = clocks if cut_together else [clock for clock in clocks if len(clock) == len(each)]
+            own = [clock.name for clock in clocks if cut_together or len(clock) == len(each)]
             samples = shortest if cut_together else len(each)
-            self._sources.append(_Source(each, samples, own[0] if own else None))
+            clock = group[adapting.own_clock(each.name, own, order)] if own else None
+            self._sources.append(_Source(each, samples, clock))
             yield Channel(each.name, _unit(each), _rate_hz(each))
 
     def _seconds(self, file: BinaryIO, source: _Source, rows: int) -> Iterator[NDArray[np.float64]]:

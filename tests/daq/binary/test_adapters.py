@@ -327,3 +327,40 @@ def test_mat_version_7_3(tmp_path):
     recording = open_recording(path)
     assert about(recording) == [("run.y", "МПа", 200)]
     assert_array_equal(recording.read(), WAVE)
+
+
+@pytest.mark.parametrize("order", ["t1 a1 t2 a2", "a1 t1 a2 t2", "t1 t2 a1 a2"])
+@pytest.mark.parametrize("kind", ["tdms", "mat"])
+def test_equally_long_channels_keep_their_own_time(opened, kind, order):
+    arrays = {"t1": TIME_S, "t2": 4 * TIME_S, "a1": WAVE, "a2": -WAVE}
+    arrays = {name: arrays[name] for name in order.split()}
+    content = mat(**arrays) if kind == "mat" else written_tdms([("g", *each) for each in arrays.items()])
+    assert about(opened(content)) == [("a1", None, 200), ("a2", None, 50)]
+
+
+def test_tdms_with_labviews_default_step_is_doubted(opened):
+    content = written_tdms([("g", "load", WAVE, {"wf_increment": 1.0})])
+    assert kinds(opened(content)) == {"time_unit"}
+    assert "time_unit" not in kinds(opened(content, rate_hz=200))
+
+
+def test_mat_version_4(opened):
+    scipy.io.savemat(file := io.BytesIO(), {"load": WAVE, "fs": 200.0}, format="4")
+    recording = opened(file.getvalue())
+    assert about(recording) == [("load", None, 200)]
+    assert_array_equal(recording.read(), WAVE)
+    with pytest.raises(DaqError, match="cut short"):
+        opened(file.getvalue()[:1000])
+
+
+@pytest.mark.parametrize("timed", [False, True])
+def test_mat_with_a_header_for_each_channel(opened, timed):
+    clock = {"Channel_1_Data": TIME_S, "Channel_1_Header": {"Unit": "s"}} if timed else {}
+    signal = {"Channel_2_Data": WAVE, "Channel_2_Header": {"Unit": "kN"}}
+    recording = opened(mat(File_Header={"SampleFrequency": "200,00"}, **clock, **signal))
+    assert about(recording) == [("Channel_2_Data", "kN", 200)]
+    assert kinds(recording) == set()
+
+
+def test_mat_sample_rate_beats_a_bare_rate(opened):
+    assert about(opened(mat(rig={"sr": 200, "rate": 25, "load": WAVE}))) == [("rig.load", None, 200)]
