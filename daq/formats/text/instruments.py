@@ -7,6 +7,7 @@ from itertools import zip_longest
 from pathlib import Path
 
 from daq.findings import DaqError, Finding
+from daq.formats.adapting import default_step
 from daq.formats.text.cells import decoded, first_filled, kind_of, read_numeral, split_cells, trimmed
 from daq.formats.text.columns import Draft, describe
 from daq.formats.text.header import stated_rate_hz
@@ -86,6 +87,14 @@ def _lvm(path: Path, top: bytes, head: bytes, offset: int, options: ReadOptions)
         real = in_time and not (setting("Samples")[index] == "1" and _number(step) == 1)
         rate_hz = 1 / step_s if real and (step_s := _number(step)) else None
         columns.append(_lvm_column(column, rate_hz, in_time=in_time, has_x=has_x or several_x))
+    findings = [] if has_x else _rounded_step(first_filled(setting("Delta_X")))
+    counts_up = not has_x or any(_number(row[0]) == 1 for row in draft.rows[1:2])
+    if (
+        counts_up
+        and not options.rate_hz
+        and next((each.rate_hz for each in columns if each.rate_hz), None) == 1
+    ):
+        findings.append(default_step())
     return replace(
         layout,
         columns=(*columns, *layout.columns[len(titles) :]),
@@ -93,7 +102,7 @@ def _lvm(path: Path, top: bytes, head: bytes, offset: int, options: ReadOptions)
         format="LabVIEW LVM",
         only_table=True,
         blanks_absent=True,
-        findings=(*layout.findings, *([] if has_x else _rounded_step(first_filled(setting("Delta_X"))))),
+        findings=(*layout.findings, *findings),
         metadata={
             key.lower(): keys[key][1] for key in ("Operator", "Date", "Time") if len(keys.get(key, ())) > 1
         },
@@ -178,4 +187,7 @@ def _toa5(path: Path, head: bytes, offset: int, options: ReadOptions) -> Layout 
         raise DaqError(path, "its table has no rows", "Collect the data from the logger again")
     layout = describe(path, draft, options.decimal)
     about = dict(zip(("station", "logger", "serial", "system", "program"), station[1:], strict=False))
-    return replace(layout, format="Campbell TOA5", metadata=about)
+    # Later stamps say when a maximum or minimum fell, not when the row was sampled.
+    events = layout.indices("stamp")[1:]
+    columns = (replace(each, kind="text") if at in events else each for at, each in enumerate(layout.columns))
+    return replace(layout, columns=tuple(columns), format="Campbell TOA5", metadata=about)

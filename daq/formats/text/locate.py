@@ -8,6 +8,7 @@ from daq.findings import DaqError, Finding
 from daq.formats.text.body import Body
 from daq.formats.text.cells import decoded, kind_of, split_cells
 from daq.formats.text.columns import Draft, describe
+from daq.formats.text.count_line import without_count_line
 from daq.formats.text.instruments import Describer, describer_for
 from daq.formats.text.layout import Layout
 from daq.formats.text.monitor import Log, as_table
@@ -40,7 +41,7 @@ def locate_in_file(path: Path, options: ReadOptions, *, for_recording: bool = Tr
     if describer:
         layout = _instrument_table(source, describer, options)
     elif log is None:
-        layout = locate(source, options, for_recording=for_recording)
+        layout = without_count_line(source, locate(source, options, for_recording=for_recording))
     else:
         source, layout = log.source, _log_table(log, options, for_recording)
     return source, replace(layout, findings=(*findings, *layout.findings))

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from itertools import pairwise
+from math import isclose
 from pathlib import Path
 
 from daq.findings import DaqError, Finding
@@ -10,6 +11,7 @@ from daq.formats.text.cells import (
     ONE_COLUMN,
     SPACES,
     kind_of,
+    read_numeral,
     split_cells,
     trimmed,
 )
@@ -135,10 +137,21 @@ def layout_of(path: Path, reading: Reading, table: Found, options: ReadOptions) 
 
 
 def _is_numbered_header(rows: list[list[str]]) -> bool:
-    """The 0, 1, 2 that pandas writes above columns without names."""
+    """The 0, 1, 2 that pandas writes above columns without names, or the 1, 2, 3 that people do."""
     labels = rows[0][1:] if rows[0][:1] == [""] else rows[0]
     fractional = len(rows) > 3 and all("." in cell for row in rows[1:4] for cell in row[-len(labels) :])
-    return len(labels) > 1 and labels == [str(number) for number in range(len(labels))] and fractional
+    first = 1 if labels[:1] == ["1"] and len(labels) > 2 else 0
+    numbered = len(labels) > 1 and labels == [str(first + number) for number in range(len(labels))]
+    return numbered and fractional and not _starts_time(rows)
+
+
+def _starts_time(rows: list[list[str]]) -> bool:
+    """Whether the first row belongs to the even steps below it, as in 0, 0.01, 0.02."""
+    numerals = [read_numeral(row[0]) for row in rows[:3]]
+    times = [numeral.value(".") for numeral in numerals if numeral]
+    return (
+        len(times) == 3 and times[0] < times[1] and isclose(times[0] + times[2], 2 * times[1], rel_tol=0.01)
+    )
 
 
 def _unfitting_header(path: Path, reading: Reading, start: int, rows: list[list[str]]) -> list[Finding]:

@@ -52,7 +52,8 @@ def plan_time(path: Path, layout: Layout, sample: Rows, options: ReadOptions) ->
         )
     fractions = [index for index in numbers if _is_milliseconds_of_stamp(layout, index, sample)]
     timed = [index for index in timed if index not in fractions]
-    others = [index for index in numbers if index not in timed + fractions]
+    calendar = [index for index in numbers if timed and index not in timed and _is_in_days(layout, index)]
+    others = [index for index in numbers if index not in timed + fractions + calendar]
     counters = [index for index in others if len(others) > 1 and _is_counter(layout, index, sample)]
     channels = [index for index in others if index not in counters]
     if not channels and len(timed) == 1 and not layout.indices("stamp") and options.time_column is None:
@@ -158,6 +159,12 @@ def _is_milliseconds_of_stamp(layout: Layout, index: int, sample: Rows) -> bool:
         return False
     whole_seconds = not any(re.search(rb":\d\d[.,]\d", cell) for cell in sample.stamps[index - 1][:20])
     return whole_seconds and not ((values < 0) | (values >= 1000)).any()
+
+
+def _is_in_days(layout: Layout, index: int) -> bool:
+    """The date and the time of day that MTS 793 writes beside its running time."""
+    column = layout.columns[index]
+    return column.unit in ("d", "day", "days") and is_time_name(column.name)
 
 
 def _is_counter(layout: Layout, index: int, sample: Rows) -> bool:

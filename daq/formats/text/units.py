@@ -34,7 +34,8 @@ _TIME_UNITS = {
 }
 _TIME_WORDS = (
     "time|times|timestamp|timestamps|datetime|date|elapsed|runtime|uptime|clock|epoch|utc|unixtime|timer|ts"
-    "|zeit|laufzeit|messzeit|zeitstempel|uhrzeit|datum|temps|tiempo|tempo|tijd|tid|czas|čas|час|время|дата"
+    "|zeit|laufzeit|messzeit|zeitstempel|uhrzeit|tageszeit|datum|temps"
+    "|tiempo|tempo|tijd|tid|czas|čas|час|время|дата"
 )
 
 

@@ -196,3 +196,28 @@ def test_public_samples_agree_with_their_established_readers(read, samples, fold
             assert_allclose(
                 [values[0], values.min(), values.max(), values.mean()], expected, rtol=1e-9, atol=1e-12
             )
+
+
+@pytest.mark.parametrize(
+    ("x_values", "doubted"), [(["", ""], True), (["0", "1"], True), (["0", "0.01"], False)]
+)
+def test_lvm_with_labviews_default_step_is_doubted(read, x_values, doubted):
+    rows = "".join(f"{x}\t1.5\t2.5\n" for x in x_values)
+    assert ("time_unit" in read(lvm(segment(rows, steps="1.000000\t1.000000"))).kinds) == doubted
+
+
+def test_toa5_time_of_a_maximum_times_no_channel(read):
+    top = "TOA5,rig\nTIMESTAMP,RECORD,a_Max,a_TMx,b\nTS,RN,N,N,V\n,,Max,TMx,Smp\n"
+    rows = (
+        f'"2024-05-01 10:{i:02}:00",{i},1.5,"2024-05-01 10:{i - 1:02}:{i * 17 % 60:02}",2.5\n'
+        for i in range(1, 20)
+    )
+    got = read(top + "".join(rows))
+    assert (got.names, got.kinds) == (["a_Max", "b"], {"columns_skipped"})
+    assert_allclose(got.rates, 1 / 60)
+
+
+def test_mts_793_date_and_time_of_day_are_no_channels(read):
+    rows = "".join(f"45000\t{0.5 + i / 864000:.8f}\t{i / 10}\t{i % 3}.5\n" for i in range(30))
+    got = read("Datum\tTageszeit\tLaufzeit\tKraft\nd\td\ts\tkN\n" + rows.replace(".", ","))
+    assert (got.names, got.units, got.rates) == (["Kraft"], ["kN"], [10])
