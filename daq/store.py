@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from daq.findings import DaqError
+from daq.findings import DaqError, Finding
 from daq.formats.parquet.description import KEY, Column, Description
 from daq.formats.rpc3 import write_rpc3
+from daq.formats.text.layout import SIMULATED_TIME
 from daq.naming import unique_names
 from daq.recording import Recording
 from daq.spool import Progress, Series, SpooledChannel, batch_lengths, batch_rows, spooled
@@ -125,7 +126,9 @@ def _even_times(rate_hz: float, samples: int, rows: int) -> Iterator[NDArray]:
         start += rows
 
 
-def _csv_columns(channels: Sequence[SpooledChannel], rows: int) -> list[tuple[str, Iterator[NDArray]]]:
+def _csv_columns(
+    channels: Sequence[SpooledChannel], rows: int, time_name: str
+) -> list[tuple[str, Iterator[NDArray]]]:
     """The channels in their order, with a time column in front of each that starts a new time base."""
     columns: list[tuple[str, Iterator[NDArray]]] = []
     previous: object = None
@@ -140,7 +143,7 @@ def _csv_columns(channels: Sequence[SpooledChannel], rows: int) -> list[tuple[st
                 if each.times_s
                 else _even_times(channel.rate_hz or 0.0, each.raw.length, rows)
             )
-            columns.append((_heading("time" if clocks == 1 else f"time {clocks}", "s"), times_s))
+            columns.append((_heading(time_name if clocks == 1 else f"time {clocks}", "s"), times_s))
         previous = base
         columns.append((_heading(channel.name, channel.unit), map(channel.to_values, each.raw.batches(rows))))
     return columns
@@ -159,7 +162,8 @@ def write_csv(
 
     with spooled(recording, path, indices, progress) as (channels, file):
         rows = batch_rows(4 * len(channels))
-        headings, sources = zip(*_csv_columns(channels, rows), strict=True)
+        time_name = SIMULATED_TIME if recording.metadata.get("simulated") == "true" else "time"
+        headings, sources = zip(*_csv_columns(channels, rows, time_name), strict=True)
         header = io.StringIO()
         csv.writer(header, lineterminator="\n").writerow(headings)
         # Excel takes a file without the byte-order mark for the local code page.
@@ -167,6 +171,20 @@ def write_csv(
         for length in batch_lengths(max(each.raw.length for each in channels), rows, progress):
             table = pa.table([_padded(pa.array(next(source)), length) for source in sources], list(headings))
             pyarrow.csv.write_csv(table, file, pyarrow.csv.WriteOptions(include_header=False))
+
+
+def lost_label(recording: Recording, path: Path, indices: Sequence[int]) -> list[Finding]:
+    """A finding if simulated data, once written to `path`, no longer says that it is simulated."""
+    write = writer_for(path)
+    timed = any(recording.channels[index].rate_hz for index in indices)
+    if (
+        recording.metadata.get("simulated") != "true"
+        or write is write_parquet
+        or (write is write_csv and timed)
+    ):
+        return []
+    message = f"The data is simulated, but {path.name} has no place to say so. Parquet keeps the label."
+    return [Finding("data_skipped", message)]
 
 
 def writer_for(path: Path) -> Callable[..., None]:

@@ -7,7 +7,7 @@ import typer
 
 from boomlife.commands.options import FileArgument, JsonOption, Reading, reads_files
 from boomlife.terminal import finish, progress_bar, say
-from daq.store import writer_for
+from daq.store import lost_label, writer_for
 
 OutArgument = Annotated[
     Path, typer.Argument(metavar="OUT", help="The file to write: .parquet, .csv, or .rsp for RPC-III.")
@@ -33,6 +33,5 @@ def command(file: FileArgument, out: OutArgument, as_json: JsonOption = False, *
     ]
     size = out.stat().st_size
     summary = f"Wrote {out}: {len(channels)} channel{'s' * (len(channels) > 1)}, {size:,} bytes"
-    finish(
-        {"out": out, "bytes": size, "channels": channels}, recording.findings, as_json, lambda: say(summary)
-    )
+    findings = (*recording.findings, *lost_label(recording, out, indices))
+    finish({"out": out, "bytes": size, "channels": channels}, findings, as_json, lambda: say(summary))

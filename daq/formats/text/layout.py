@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from daq.findings import Finding
 
+SIMULATED_TIME = "simulated time"  # a column of this name labels the data as simulated
+
 
 @dataclass(frozen=True)
 class Column:

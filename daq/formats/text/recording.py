@@ -10,7 +10,7 @@ from daq.clock import Clock
 from daq.findings import DaqError, Finding
 from daq.formats.text.body import Body
 from daq.formats.text.invalid import InvalidMarkers
-from daq.formats.text.layout import Layout, Rows
+from daq.formats.text.layout import SIMULATED_TIME, Layout, Rows
 from daq.formats.text.locate import HEAD_BYTES
 from daq.formats.text.source import Source
 from daq.formats.text.stamps import StampReader
@@ -41,9 +41,9 @@ class TextRecording(Recording):
             for number, (index, column) in enumerate(zip(self._columns, columns, strict=True), 1)
         ]
         findings = [*layout.findings, *plan.findings, *self._column_findings()]
-        super().__init__(
-            source.path, layout.format, channels, findings, metadata=layout.metadata, options=options
-        )
+        simulated = any(column.name == SIMULATED_TIME for column in layout.columns)
+        metadata = layout.metadata | ({"simulated": "true"} if simulated else {})
+        super().__init__(source.path, layout.format, channels, findings, metadata=metadata, options=options)
         self._estimate_rates(self._block(sample, range(len(channels)), _Pass(layout, options), 0.0))
 
     def _column_findings(self) -> list[Finding]:

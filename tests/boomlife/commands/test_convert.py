@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from daq import open_recording, write_dump
+from daq import Channel, from_arrays, open_recording, write_dump, write_parquet
 from tests.daq.binary.files import boom_counts
 
 COUNTS = boom_counts(channels=3)
@@ -45,3 +45,20 @@ def test_the_input_is_never_overwritten(cli, dump):
     before = path.read_bytes()
     outcome = cli("convert", path, path)
     assert outcome.status == 2 and "overwrite an input" in outcome.stderr and path.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("name", "rate_hz", "kept"), [("out.csv", 100, True), ("out.csv", None, False), ("out.rsp", 100, False)]
+)
+def test_the_label_simulated_survives_or_its_loss_is_reported(cli, tmp_path, name, rate_hz, kept):
+    source, out = tmp_path / "run.parquet", tmp_path / name
+    channels = [Channel("root", "MPa", rate_hz)]
+    write_parquet(from_arrays(channels, [[1.5, -2.5, 3.5]], metadata={"simulated": "true"}), source)
+    said = cli("convert", source, out, "--json").json["findings"]
+    assert [finding["kind"] for finding in said] == ([] if kept else ["data_skipped"])
+    assert (open_recording(out).metadata.get("simulated") == "true") == kept
+    if kept:
+        assert pd.read_csv(out).to_dict("list") == {
+            "simulated time [s]": [0, 0.01, 0.02],
+            "root [MPa]": [1.5, -2.5, 3.5],
+        }
