@@ -19,7 +19,7 @@ from daq.formats.text.units import is_time_name, is_unit, split_unit, unit_in_ce
 
 _COMMENT_MARK = re.compile(r"^\s*(?:#+|//+|%+|!)\s*(?=[^\s,;])")
 _LEAD_IN = re.compile(r"^;?\s*(?:headers?|columns|fields)[:,]\s*", re.IGNORECASE)
-_RULE = re.compile(r"[-=_*+|:~#\s,;]*|```\w*")
+_RULE = re.compile(r"[-=_*+|:~#>\s,;]*|```\w*")
 _RATE = re.compile(
     r"(?:sampl\w*[ _]?(?:rate|freq\w*)|(?:scan|data|acquisition|logging)[ _]?rate"
     r"|abtast(?:rate|frequenz)|messrate"

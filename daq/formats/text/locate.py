@@ -158,9 +158,14 @@ def locate(source: Source, options: ReadOptions, *, for_recording: bool) -> Layo
 
 def _main_table(tables: list[Found]) -> int:
     most_rows = max(len(table.rows) for table in tables)
+    # Labelled rows above a longer table of plain numbers are its settings or its summary.
+    labels_count = all(table.named_rows for table in tables if len(table.rows) == most_rows)
     return next(
         index
         for index, table in enumerate(tables)
         if len(table.rows) == most_rows
-        or (len(table.rows) >= max(most_rows / 5, 3) and (table.header or not table.named_rows))
+        or (
+            len(table.rows) >= max(most_rows / 5, 3)
+            and (not table.named_rows or (table.header and labels_count))
+        )
     )

@@ -1,4 +1,4 @@
-"""First lines of numbers that may be no samples."""
+"""Lines at the top of a file that may be neither samples nor names."""
 
 import numpy as np
 import pytest
@@ -46,3 +46,14 @@ def test_columns_numbered_from_one(read):
 def test_time_0_and_value_1_are_no_column_numbers(read):
     got = read(column(f"{step / 100:g},{np.cos(step):g}" for step in range(50)))
     assert (len(got.values[0]), got.values[0][0], got.rates) == (50, 1, [100])
+
+
+def test_a_list_of_parameters_gives_way_to_the_data_below_it(read):
+    parameters = "Parameter   Estimate   Deviation\n" + column(f"B{i}   1.5   0.25" for i in range(11))
+    got = read(parameters + "\n\ny   x\n" + column(f"{value}   {-value}" for value in WAVE[:21]))
+    assert got.names == ["y", "x"]
+    assert_array_equal(got.values[0], WAVE[:21])
+
+
+def test_a_prompt_is_no_name(read):
+    assert read(">>> \n" + column(WAVE[:30])).names == ["col1"]
