@@ -18,7 +18,7 @@ from boomlife.pipeline.scan import require_rate
 from boomlife.terminal import progress_bar
 from daq.findings import Finding as StoredFinding
 from daq.recording import Block, Channel, Recording
-from daq.store import writer_for
+from daq.store import lost_label, writer_for
 from daq.timing import Timing
 from processing.cleaning import Cleaning
 from processing.envelope import EnvelopeAccumulator
@@ -205,6 +205,7 @@ class CleanedRecording(Recording):
             return
         with progress_bar(f"Writing {out.name}") as progress:
             writer_for(out)(self, out, progress=progress)
+        self._reading_findings += lost_label(self, out, range(len(self.channels)))
 
     def count(self) -> RainflowSummary:
         """The cycles of the one channel."""

@@ -27,7 +27,7 @@ from boomlife.terminal import finish, say, show_table
 from daq.atomic import atomic_path
 from daq.memory import from_arrays
 from daq.options import ReadOptions
-from daq.store import writer_for
+from daq.store import lost_label, writer_for
 from lifecalc import Detail
 from processing.cleaning import Cleaning
 from processing.editing import Edit, shorten
@@ -160,5 +160,6 @@ def command(
             write(edited, scratch)
     if plot:
         _draw(cleaned, channels, edit, plot)
-    findings = gather(cleaned.findings, setup.findings, edit.findings)
+    unlabelled = (lost_label(edited, out, range(len(described))) for out in writers)
+    findings = gather(cleaned.findings, setup.findings, edit.findings, *unlabelled)
     finish(_figures(edit) | {"out": list(writers)}, findings, as_json, lambda: _show(edit, list(writers)))

@@ -21,9 +21,10 @@ def _row(summary: ChannelSummary) -> dict[str, Any]:
     return {
         "name": summary.name,
         "unit": summary.unit,
-        "rate_hz": summary.timing.rate_hz,
+        "rate_hz": summary.timing.usual_rate_hz,
         **{key: getattr(summary.statistics, key) for key in ("samples", "invalid", "min", "max", "mean")},
         "duration_s": summary.timing.duration_s,
+        "mean_rate_hz": summary.timing.rate_hz,  # differs if the time stamps jitter
     }
 
 
@@ -43,7 +44,7 @@ def _findings(summary: ChannelSummary, yield_mpa: float | None) -> tuple[Finding
 def _show(recording: Recording, rows: dict[int, dict[str, Any]]) -> None:
     simulated = " (simulated data)" if recording.metadata.get("simulated") == "true" else ""
     say(f"{recording.path}: {recording.format}{simulated}", "bold")
-    show_table(_HEADER, [(index + 1, *row.values()) for index, row in rows.items()])
+    show_table(_HEADER, [(index + 1, *list(row.values())[:-1]) for index, row in rows.items()])
     if recording.markers:
         say()
         show_table(("marker", "time, s"), [(marker.name, marker.time_s) for marker in recording.markers])

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from boomlife.findings import Finding
+from boomlife.findings import Finding, gather
 from boomsim import Response
 from daq.atomic import atomic_path
 from daq.findings import Finding as StoredFinding
 from daq.memory import from_arrays
 from daq.recording import Channel
-from daq.store import writer_for
+from daq.store import lost_label, writer_for
 
 
 def write_run(response: Response, path: Path, notes: str, *, inputs: Sequence[Path] = ()) -> list[Finding]:
@@ -26,6 +26,4 @@ def write_run(response: Response, path: Path, notes: str, *, inputs: Sequence[Pa
     )
     with atomic_path(path, inputs=inputs) as scratch:
         write(recording, scratch)
-    if path.suffix.lower() == ".parquet":
-        return []
-    return [Finding("label_not_stored", "Only a .parquet file can say that it is simulated.", "note")]
+    return list(gather(lost_label(recording, path, range(len(signals)))))

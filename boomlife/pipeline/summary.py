@@ -90,6 +90,7 @@ def cleaned_timing(source: Timing, start_s: float, step: float, samples: int) ->
         source,
         samples=samples,
         rate_hz=source.rate_hz / step,
+        usual_rate_hz=None,
         duration_s=source.duration_s * samples * step / max(source.samples, 1),
         breaks=(*start, *(each for each in moved if each[0] < samples)),
     )
