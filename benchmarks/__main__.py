@@ -51,7 +51,9 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as folder:
         for name in chosen:
             print(f"running {name}", file=sys.stderr)
-            results += PARTS[name](Path(folder)) or []
+            for result in PARTS[name](Path(folder)) or []:
+                print(f"  {result.work}: {result.ratio}", file=sys.stderr)
+                results.append(result)
     if results:
         rows = [(*astuple(each)[:-1], "yes" if each.met else "**no**") for each in results]
         print_table("Targets", ("Work", "boomlife", "Peer", "Peer's figure", "Ratio", "Target", "Met"), rows)
