@@ -14,7 +14,8 @@ from daq.formats.legacy.survey import Dump
 from daq.recording import Block, Channel, Marker, Recording
 
 FORMAT = "legacy"
-BLOCK_WORDS = 1 << 21  # long enough that the work on a block outweighs the calls, short enough for the cache
+# Threads that share a pass wait for each other after every block, so blocks are long.
+BLOCK_WORDS, _BLOCK_FRAMES = 1 << 22, 1 << 19
 _TOLERABLE_DAMAGE = 0.01
 
 
@@ -81,7 +82,7 @@ class DumpRecording(Recording):
         total = sum(span.stop - span.start for span in self._spans) // (2 * count)
         damage: dict[int, _Damage] = {}
         done = overflow = 0
-        for words in self._fill(np.empty(min(total, BLOCK_WORDS // count) * count, np.int16)):
+        for words in self._fill(np.empty(min(total, BLOCK_WORDS // count, _BLOCK_FRAMES) * count, np.int16)):
             if not np.dtype(self._layout.dtype).isnative:
                 words = words.view(self._layout.dtype).astype(np.int16)
             raw: dict[int, NDArray] = {index: words[index::count].copy() for index in indices}
