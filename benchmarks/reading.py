@@ -33,11 +33,40 @@ def csv_targets(folder: Path) -> Iterator[Result]:
         column = np.concatenate([block.raw[index] for block in blocks])
         require_agreement("the columns", column, frame.iloc[:, index + 1], 1e-12)
     del blocks, frame
-    seconds = best_seconds(ours, partial(pd.read_csv, path), rounds=3)
-    work, ratio = f"reading a {path.stat().st_size / 1e6:.0f} MB CSV", seconds[1] / seconds[0]
+    ours_s, frame_s, pandas_s, serial_s = best_seconds(
+        ours,
+        lambda: daq.open_recording(path).to_frame(),
+        partial(pd.read_csv, path),
+        partial(_read_on_one_thread, path),
+        rounds=5,
+    )
+    work = f"reading a {path.stat().st_size / 1e6:.0f} MB CSV"
     path.unlink()
-    times = [f"{each:.2f} s" for each in seconds]
-    yield Result(work, times[0], "`pandas.read_csv`", times[1], f"{ratio:.1f}x faster", "2x", ratio >= 2)
+    rows = [
+        ("boomlife `blocks()`", ours_s),
+        ("boomlife `to_frame()`", frame_s),
+        ("`pandas.read_csv`", pandas_s),
+        ("`pandas.read_csv` on one thread", serial_s),
+    ]
+    print_table("Reading CSV", ("Call", "Seconds"), [(name, f"{seconds:.2f}") for name, seconds in rows])
+    ratio = pandas_s / ours_s
+    yield Result(
+        work,
+        f"{ours_s:.2f} s",
+        "`pandas.read_csv`",
+        f"{pandas_s:.2f} s",
+        f"{ratio:.1f}x faster",
+        "2x",
+        ratio >= 2,
+    )
+
+
+def _read_on_one_thread(path: Path) -> pd.DataFrame:
+    """Versions of pandas without the option have only this way."""
+    if not hasattr(pd.options.mode, "max_threads"):
+        return pd.read_csv(path)
+    with pd.option_context("mode.max_threads", 1):
+        return pd.read_csv(path)
 
 
 def start_up_targets(folder: Path) -> Iterator[Result]:

@@ -10,25 +10,38 @@ from numpy.typing import NDArray
 from daq.findings import DaqError
 
 if TYPE_CHECKING:
-    from daq.recording import Recording
+    from daq.recording import Channel, Recording
+
+_NO_STAMPS = np.empty(0)
 
 
 def read_frame(recording: "Recording", indices: Sequence[int]) -> pd.DataFrame:
     raw: dict[int, list[NDArray]] = {index: [np.empty(0)] for index in indices}
-    stamps: dict[int, list[NDArray]] = {index: [np.empty(0)] for index in indices}
+    stamps: dict[int, list[NDArray]] = {index: [_NO_STAMPS] for index in indices}
     for block in recording.blocks(indices):
         for index in block.raw.keys() & raw.keys():
             raw[index].append(block.raw[index])
-            stamps[index].append(block.times_s.get(index, np.empty(0)))
+            stamps[index].append(block.times_s.get(index, _NO_STAMPS))
     channels = {index: recording.channels[index] for index in raw}
-    axes = _axes(recording, {index: np.concatenate(parts) for index, parts in stamps.items()})
+    # Channels that came with the very same stamps share one axis, which spares aligning them.
+    firsts: dict[object, int] = {}
+    leaders = {
+        index: firsts.setdefault((recording.timing(index), *map(id, parts)), index)
+        for index, parts in stamps.items()
+    }
+    axes = _axes(recording, {index: np.concatenate(stamps[index]) for index in firsts.values()})
     series = {
-        channel.name: pd.Series(channel.to_values(np.concatenate(raw.pop(index))), axes[index], copy=False)
+        channel.name: pd.Series(_values(channel, raw.pop(index)), axes[leaders[index]], copy=False)
         for index, channel in channels.items()
     }
-    frame = pd.concat(series, axis=1, sort=True) if series else pd.DataFrame()
+    frame = pd.DataFrame(series, copy=False) if len(axes) < 2 else pd.concat(series, axis=1, sort=True)
     frame.attrs["units"] = {channel.name: channel.unit for channel in channels.values()}
     return frame
+
+
+def _values(channel: "Channel", parts: list[NDArray]) -> NDArray[np.float64]:
+    raw = np.concatenate(parts, dtype=np.float64)
+    return raw if (channel.scale, channel.offset) == (1, 0) else channel.to_values(raw)
 
 
 def _axes(recording: "Recording", stamps: dict[int, NDArray]) -> dict[int, pd.Index]:
