@@ -7,9 +7,9 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
-from boomlife.commands.number_text import rounded
-from boomlife.commands.option_groups import option_group
-from boomlife.commands.options import JsonOption, PlotOption, Reading, reads_files
+from boomlife.commands.parts.number_text import rounded
+from boomlife.commands.parts.option_groups import option_group
+from boomlife.commands.parts.options import JsonOption, PlotOption, Reading, reads_files
 from boomlife.errors import InputError
 from boomlife.findings import gather
 from boomlife.modelling.life import GaugeLives

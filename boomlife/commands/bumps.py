@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from boomlife.commands.life_options import SeasonHoursOption
-from boomlife.commands.options import JsonOption
+from boomlife.commands.parts.life_options import SeasonHoursOption
+from boomlife.commands.parts.options import JsonOption
 from boomlife.terminal import finish, say
 from lifecalc import Service, bump_seasons
 

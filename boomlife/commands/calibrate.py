@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 from boomlife import terminal
-from boomlife.commands import calibration_output as output
-from boomlife.commands.options import JsonOption, PlotOption
+from boomlife.commands.parts import calibration_output as output
+from boomlife.commands.parts.options import JsonOption, PlotOption
 from boomlife.errors import InputError, blaming
 from boomlife.findings import gather
 from calibration import Calibration, series_from_table

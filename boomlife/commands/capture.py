@@ -7,14 +7,14 @@ from typing import Annotated, Any
 import typer
 
 from boomlife import terminal
-from boomlife.commands.life_options import (
+from boomlife.commands.parts.life_options import (
     DETAIL,
     MeanStressOption,
     MediumOption,
     StaticStressOption,
     chosen_material,
 )
-from boomlife.commands.options import JsonOption
+from boomlife.commands.parts.options import JsonOption
 from boomlife.errors import InputError
 from boomlife.live.session import run_capture
 from boomlife.live.setup import from_campaign, from_options

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from boomlife.commands.cleaned_recording import CleanedRecording
-from boomlife.commands.cleaning_options import cleans
-from boomlife.commands.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
+from boomlife.commands.parts.cleaned_recording import CleanedRecording
+from boomlife.commands.parts.cleaning_options import cleans
+from boomlife.commands.parts.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
 from boomlife.errors import InputError
 from boomlife.terminal import finish, say, show_table
 from processing.cleaning import Cleaning

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from boomlife.commands.options import FileArgument, JsonOption, Reading, reads_files
+from boomlife.commands.parts.options import FileArgument, JsonOption, Reading, reads_files
 from boomlife.terminal import finish, progress_bar, say
 from daq.store import lost_label, writer_for
 

@@ -8,13 +8,13 @@ import numpy as np
 import typer
 from numpy.typing import NDArray
 
-from boomlife.commands.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
+from boomlife.commands.parts.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
+from boomlife.commands.parts.table_output import require_csv_name, write_table
 from boomlife.errors import InputError, blaming
-from boomlife.export import csv_text
 from boomlife.findings import Finding, gather
 from boomlife.pipeline.scan import plan_for, scan
 from boomlife.terminal import cell_text, finish, progress_bar, say, show_table
-from daq.atomic import atomic_path, write_atomically
+from daq.atomic import atomic_path
 from daq.recording import Recording
 from processing.cycles import Cycles
 from processing.matrix import RangeMeanMatrix, range_mean_matrix
@@ -50,6 +50,8 @@ def command(
 ) -> None:
     """Count rainflow cycles exactly, by ASTM E1049: no bins, and no gate unless one is asked for."""
     _check_options(gate, positions, out, matrix, plot)
+    for table in filter(None, (out, matrix)):
+        require_csv_name(table)
     recording = reading.open(file)
     index = recording.index_of(reading.channel)
     with blaming(file):
@@ -69,7 +71,7 @@ def command(
         _draw(binned, summary.unit, plot, file)
     if matrix:
         columns = binned.columns()
-        write_atomically(matrix, csv_text(list(columns), zip(*columns.values(), strict=True)), inputs=[file])
+        write_table(matrix, list(columns), zip(*columns.values(), strict=True), inputs=[file])
     if out:
         _write_cycles(recording, index, _every_cycle(recording, index, gate, residue), out, positions)
     result = {

@@ -6,9 +6,9 @@ from typing import Annotated
 import numpy as np
 import typer
 
-from boomlife.commands.cleaned_recording import CleanedRecording
-from boomlife.commands.cleaning_options import cleans
-from boomlife.commands.life_options import (
+from boomlife.commands.parts.cleaned_recording import CleanedRecording
+from boomlife.commands.parts.cleaning_options import cleans
+from boomlife.commands.parts.life_options import (
     CampaignOption,
     CurveOption,
     MeanStressOption,
@@ -18,9 +18,9 @@ from boomlife.commands.life_options import (
     as_stress,
     chosen_material,
 )
-from boomlife.commands.number_text import parse_interval
-from boomlife.commands.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
-from boomlife.commands.table_output import write_table
+from boomlife.commands.parts.number_text import parse_interval
+from boomlife.commands.parts.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
+from boomlife.commands.parts.table_output import write_table
 from boomlife.errors import InputError, blaming
 from boomlife.findings import Finding, gather
 from boomlife.terminal import finish, say, show_table

@@ -9,10 +9,10 @@ import numpy as np
 import typer
 from numpy.typing import NDArray
 
-from boomlife.commands.cleaned_recording import CleanedRecording
-from boomlife.commands.cleaning_options import cleans
-from boomlife.commands.edit_gauges import from_campaign, from_options
-from boomlife.commands.life_options import (
+from boomlife.commands.parts.cleaned_recording import CleanedRecording
+from boomlife.commands.parts.cleaning_options import cleans
+from boomlife.commands.parts.edit_gauges import from_campaign, from_options
+from boomlife.commands.parts.life_options import (
     CurveOption,
     MeanStressOption,
     MediumOption,
@@ -20,7 +20,7 @@ from boomlife.commands.life_options import (
     StaticStressOption,
     chosen_material,
 )
-from boomlife.commands.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
+from boomlife.commands.parts.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
 from boomlife.errors import InputError, blaming
 from boomlife.findings import gather
 from boomlife.terminal import finish, say, show_table

@@ -7,9 +7,9 @@ import numpy as np
 import typer
 
 from boomlife import terminal
-from boomlife.commands import calibration_output as output
-from boomlife.commands.number_text import parse_numbers
-from boomlife.commands.options import JsonOption, PlotOption
+from boomlife.commands.parts import calibration_output as output
+from boomlife.commands.parts.number_text import parse_numbers
+from boomlife.commands.parts.options import JsonOption, PlotOption
 from boomlife.errors import InputError, blaming
 from daq.tables import Table, read_table
 from processing.experiments import Experiment, Surface, analyse_experiment

@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from boomlife import terminal
-from boomlife.commands.number_text import parse_numbers
-from boomlife.commands.options import JsonOption, PlotOption
+from boomlife.commands.parts.number_text import parse_numbers
+from boomlife.commands.parts.options import JsonOption, PlotOption
 from boomlife.errors import InputError
 from boomlife.export import csv_text
 from daq.atomic import write_atomically

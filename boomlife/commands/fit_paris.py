@@ -5,8 +5,13 @@ from typing import Annotated
 
 import typer
 
-from boomlife.commands.calibration_output import DecimalOption, EncodingOption, SeparatorOption, SheetOption
-from boomlife.commands.options import JsonOption, PlotOption
+from boomlife.commands.parts.calibration_output import (
+    DecimalOption,
+    EncodingOption,
+    SeparatorOption,
+    SheetOption,
+)
+from boomlife.commands.parts.options import JsonOption, PlotOption
 from boomlife.errors import blaming
 from boomlife.material_tests import read_crack_tests
 from boomlife.terminal import finish, say

@@ -5,8 +5,13 @@ from typing import Annotated, Literal
 
 import typer
 
-from boomlife.commands.calibration_output import DecimalOption, EncodingOption, SeparatorOption, SheetOption
-from boomlife.commands.options import JsonOption, PlotOption
+from boomlife.commands.parts.calibration_output import (
+    DecimalOption,
+    EncodingOption,
+    SeparatorOption,
+    SheetOption,
+)
+from boomlife.commands.parts.options import JsonOption, PlotOption
 from boomlife.errors import blaming
 from boomlife.findings import Finding
 from boomlife.material_tests import read_sn_tests

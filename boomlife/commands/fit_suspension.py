@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from boomlife.commands.channel_pair import (
+from boomlife.commands.parts.channel_pair import (
     BoomOption,
     BoomScaleOption,
     ChannelPair,
@@ -14,9 +14,9 @@ from boomlife.commands.channel_pair import (
     FrameScaleOption,
     open_pair,
 )
-from boomlife.commands.cleaning_options import ResolutionOption, cleans
-from boomlife.commands.number_text import parse_interval
-from boomlife.commands.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
+from boomlife.commands.parts.cleaning_options import ResolutionOption, cleans
+from boomlife.commands.parts.number_text import parse_interval
+from boomlife.commands.parts.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
 from boomlife.errors import InputError, blaming
 from boomlife.findings import Finding, gather
 from boomlife.modelling.model_file import Model, load_model, save_model

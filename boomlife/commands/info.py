@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from boomlife.commands.options import FileArgument, JsonOption, Reading, reads_files
+from boomlife.commands.parts.options import FileArgument, JsonOption, Reading, reads_files
 from boomlife.findings import Finding, gather
 from boomlife.pipeline.scan import plan_for, scan
 from boomlife.pipeline.summary import ChannelSummary

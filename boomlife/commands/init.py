@@ -8,7 +8,7 @@ import typer
 
 from boomlife.campaign.loading import CAMPAIGN_FILE
 from boomlife.campaign.template import draft_campaign
-from boomlife.commands.options import JsonOption, Reading, reads_files
+from boomlife.commands.parts.options import JsonOption, Reading, reads_files
 from boomlife.errors import InputError
 from boomlife.terminal import finish, say
 from daq.atomic import write_atomically

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from boomlife.commands.cleaning_options import cleans
-from boomlife.commands.life_options import (
+from boomlife.commands.parts.cleaning_options import cleans
+from boomlife.commands.parts.life_options import (
     DETAIL,
     CampaignOption,
     CurveOption,
@@ -20,8 +20,8 @@ from boomlife.commands.life_options import (
     as_stress,
     chosen_material,
 )
-from boomlife.commands.life_text import show_assessment
-from boomlife.commands.options import JsonOption, PlotOption, Reading, reads_files
+from boomlife.commands.parts.life_text import show_assessment
+from boomlife.commands.parts.options import JsonOption, PlotOption, Reading, reads_files
 from boomlife.errors import InputError, blaming
 from boomlife.findings import Finding, gather
 from boomlife.terminal import finish, progress_bar
@@ -200,7 +200,7 @@ def _scatter(
 def _read(
     file: Path, reading: Reading, cleaning: Cleaning, modulus_mpa: float | None
 ) -> tuple[Exposure, tuple[Finding, ...]]:
-    from boomlife.commands.cleaned_recording import CleanedRecording
+    from boomlife.commands.parts.cleaned_recording import CleanedRecording
     from boomlife.pipeline.exposure import exposure_of, idle_stretches
     from boomlife.pipeline.scan import plan_for, require_rate, scan
 

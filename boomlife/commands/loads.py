@@ -6,10 +6,10 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
-from boomlife.commands.cleaned_recording import open_one_channel
-from boomlife.commands.cleaning_options import cleans
-from boomlife.commands.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
-from boomlife.commands.table_output import write_table
+from boomlife.commands.parts.cleaned_recording import open_one_channel
+from boomlife.commands.parts.cleaning_options import cleans
+from boomlife.commands.parts.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
+from boomlife.commands.parts.table_output import write_table
 from boomlife.errors import InputError, blaming
 from boomlife.findings import Finding, gather
 from boomlife.terminal import finish, show_table

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from boomlife.commands.options import JsonOption
+from boomlife.commands.parts.options import JsonOption
 from boomlife.findings import Finding
 from boomlife.terminal import finish, say, show_table
 from lifecalc import manoeuvre_model

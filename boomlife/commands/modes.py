@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from boomlife.commands.cleaned_recording import open_one_channel
-from boomlife.commands.cleaning_options import MaxFrequencyOption, cleans
-from boomlife.commands.number_text import rounded
-from boomlife.commands.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
+from boomlife.commands.parts.cleaned_recording import open_one_channel
+from boomlife.commands.parts.cleaning_options import MaxFrequencyOption, cleans
+from boomlife.commands.parts.number_text import rounded
+from boomlife.commands.parts.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
 from boomlife.errors import blaming
 from boomlife.findings import gather
 from boomlife.terminal import finish, show_table

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from boomlife.commands.options import FileArgument, JsonOption, Reading, reads_files
+from boomlife.commands.parts.options import FileArgument, JsonOption, Reading, reads_files
 from boomlife.errors import InputError
 from boomlife.findings import gather
 from boomlife.pipeline.scan import plan_for, scan

@@ -1,7 +1,7 @@
 """List the serial ports of this computer."""
 
 from boomlife import terminal
-from boomlife.commands.options import JsonOption
+from boomlife.commands.parts.options import JsonOption
 from daq.live import list_ports
 
 

@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from boomlife.campaign.loading import load_campaign
-from boomlife.commands.options import JsonOption
-from boomlife.commands.reporting import (
+from boomlife.commands.parts.options import JsonOption
+from boomlife.commands.parts.reporting import (
     CacheOption,
     LanguageOption,
     NoCacheOption,

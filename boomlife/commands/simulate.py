@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from boomlife import terminal
-from boomlife.commands.options import JsonOption, Reading, reads_files
+from boomlife.commands.parts.options import JsonOption, Reading, reads_files
 from boomlife.errors import InputError
 from boomlife.live.keys import is_background_job
 from boomlife.live.session import stopped_by_signals

@@ -7,10 +7,10 @@ from typing import Annotated
 import numpy as np
 import typer
 
-from boomlife.commands.cleaned_recording import open_one_channel
-from boomlife.commands.cleaning_options import MaxFrequencyOption, ResolutionOption, cleans
-from boomlife.commands.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
-from boomlife.commands.table_output import write_table
+from boomlife.commands.parts.cleaned_recording import open_one_channel
+from boomlife.commands.parts.cleaning_options import MaxFrequencyOption, ResolutionOption, cleans
+from boomlife.commands.parts.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
+from boomlife.commands.parts.table_output import write_table
 from boomlife.errors import blaming
 from boomlife.findings import gather
 from boomlife.terminal import finish, show_table

@@ -5,13 +5,12 @@ from typing import Annotated, Any
 
 import typer
 
-from boomlife.commands.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
+from boomlife.commands.parts.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
+from boomlife.commands.parts.table_output import write_table
 from boomlife.errors import InputError, blaming
-from boomlife.export import csv_text
 from boomlife.findings import gather
 from boomlife.pipeline.scan import plan_for, scan
 from boomlife.terminal import cell_text, finish, progress_bar, say, show_table
-from daq.atomic import write_atomically
 from processing.welch import MAX_SEGMENT_SAMPLES
 
 
@@ -54,7 +53,7 @@ def command(
         save_figure(spectrum_figure(spectrum, summary.unit), plot, inputs=[file])
     if out:
         rows = zip(spectrum.frequency_hz, spectrum.density, strict=True)
-        write_atomically(out, csv_text(("frequency_hz", "density"), rows), inputs=[file])
+        write_table(out, ("frequency_hz", "density"), rows, inputs=[file])
     result = {
         "channel": summary.name,
         "unit": summary.unit,

@@ -8,9 +8,9 @@ import numpy as np
 import typer
 from numpy.typing import NDArray
 
-from boomlife.commands.cleaned_recording import CleanedRecording
-from boomlife.commands.cleaning_options import cleans
-from boomlife.commands.options import JsonOption, PlotOption, Reading, reads_files
+from boomlife.commands.parts.cleaned_recording import CleanedRecording
+from boomlife.commands.parts.cleaning_options import cleans
+from boomlife.commands.parts.options import JsonOption, PlotOption, Reading, reads_files
 from boomlife.errors import InputError, blaming
 from boomlife.findings import Finding, gather
 from boomlife.modelling.sensors import ACCELERATION, LENGTH, read_in_si

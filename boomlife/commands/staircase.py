@@ -8,9 +8,9 @@ import typer
 from numpy.typing import NDArray
 
 from boomlife import terminal
-from boomlife.commands import calibration_output as output
-from boomlife.commands.number_text import parse_numbers
-from boomlife.commands.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
+from boomlife.commands.parts import calibration_output as output
+from boomlife.commands.parts.number_text import parse_numbers
+from boomlife.commands.parts.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
 from boomlife.errors import InputError, blaming
 from boomlife.findings import gather
 from boomlife.pipeline.scan import require_rate

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
-from boomlife.commands.channel_pair import (
+from boomlife.commands.parts.channel_pair import (
     BoomOption,
     BoomScaleOption,
     ChannelPair,
@@ -14,10 +14,10 @@ from boomlife.commands.channel_pair import (
     FrameScaleOption,
     open_pair,
 )
-from boomlife.commands.cleaning_options import MaxFrequencyOption, ResolutionOption, cleans
-from boomlife.commands.number_text import parse_interval
-from boomlife.commands.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
-from boomlife.commands.table_output import write_table
+from boomlife.commands.parts.cleaning_options import MaxFrequencyOption, ResolutionOption, cleans
+from boomlife.commands.parts.number_text import parse_interval
+from boomlife.commands.parts.options import FileArgument, JsonOption, PlotOption, Reading, reads_files
+from boomlife.commands.parts.table_output import write_table
 from boomlife.errors import blaming
 from boomlife.findings import Finding, gather
 from boomlife.terminal import finish, show_table

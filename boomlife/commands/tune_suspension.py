@@ -6,9 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from boomlife.commands.number_text import parse_interval, rounded
-from boomlife.commands.option_groups import option_group
-from boomlife.commands.options import JsonOption, PlotOption, Reading, reads_files
+from boomlife.commands.parts.number_text import parse_interval, rounded
+from boomlife.commands.parts.option_groups import option_group
+from boomlife.commands.parts.options import JsonOption, PlotOption, Reading, reads_files
 from boomlife.errors import InputError
 from boomlife.findings import Finding, gather
 from boomlife.modelling.life import GaugeLives

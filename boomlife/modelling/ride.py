@@ -9,9 +9,9 @@ from typing import Annotated
 import typer
 
 from boomlife.campaign.section import did_you_mean
-from boomlife.commands.cleaned_recording import CleanedRecording
-from boomlife.commands.number_text import parse_interval
-from boomlife.commands.options import Reading
+from boomlife.commands.parts.cleaned_recording import CleanedRecording
+from boomlife.commands.parts.number_text import parse_interval
+from boomlife.commands.parts.options import Reading
 from boomlife.errors import InputError, blaming
 from boomlife.findings import Finding, gather
 from boomlife.modelling.options import given

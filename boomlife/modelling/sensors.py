@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from boomlife.commands.cleaned_recording import CleanedRecording
+from boomlife.commands.parts.cleaned_recording import CleanedRecording
 from boomlife.errors import InputError
 from boomlife.findings import Finding
 from calibration.units import ms2_per

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from boomlife import terminal
-from boomlife.commands.number_text import parse_numbers
+from boomlife.commands.parts.number_text import parse_numbers
 from boomlife.errors import InputError
 from calibration import Calibration, Fit, FourPointRig, calibration_json, units
 from calibration.converter import ReadingUnit

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from boomlife.commands.cleaned_recording import CleanedRecording
-from boomlife.commands.options import Reading
+from boomlife.commands.parts.cleaned_recording import CleanedRecording
+from boomlife.commands.parts.options import Reading
 from boomlife.errors import InputError, blaming
 from boomlife.findings import Finding, gather
 from calibration.units import ms2_per

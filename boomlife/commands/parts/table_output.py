@@ -9,10 +9,14 @@ from boomlife.export import csv_text
 from daq.atomic import write_atomically
 
 
-def write_table(
-    out: Path, header: Sequence[str], rows: Iterable[Sequence[Any]], *, inputs: Iterable[Path] = ()
-) -> None:
+def require_csv_name(out: Path) -> None:
     """Other commands choose the format by the name, so CSV must not pass under another."""
     if out.suffix.lower() not in (".csv", ".txt"):
         raise InputError(out, "this table is written as CSV", "End the name with .csv")
+
+
+def write_table(
+    out: Path, header: Sequence[str], rows: Iterable[Sequence[Any]], *, inputs: Iterable[Path] = ()
+) -> None:
+    require_csv_name(out)
     write_atomically(out, csv_text(header, rows), inputs=inputs)

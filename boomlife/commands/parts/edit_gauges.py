@@ -7,9 +7,9 @@ from pathlib import Path
 from numpy.typing import NDArray
 
 from boomlife.campaign.loading import load_campaign
-from boomlife.commands.cleaned_recording import CleanedRecording
-from boomlife.commands.life_options import as_stress
-from boomlife.commands.options import Reading
+from boomlife.commands.parts.cleaned_recording import CleanedRecording
+from boomlife.commands.parts.life_options import as_stress
+from boomlife.commands.parts.options import Reading
 from boomlife.errors import InputError, blaming
 from boomlife.findings import Finding, gather
 from boomlife.pipeline.channels import plans_for, resolve_sensor, start_from_readings, zeroed

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from boomlife.commands.option_groups import grouped
+from boomlife.commands.parts.option_groups import grouped
 from boomlife.errors import InputError
 from daq.opening import open_recording
 from daq.options import ReadOptions, TimeUnit, Word

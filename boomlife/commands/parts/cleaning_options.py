@@ -4,8 +4,8 @@ from typing import Annotated, Any
 
 import typer
 
-from boomlife.commands.number_text import parse_interval
-from boomlife.commands.option_groups import grouped
+from boomlife.commands.parts.number_text import parse_interval
+from boomlife.commands.parts.option_groups import grouped
 from processing.cleaning import Cleaning
 
 MaxFrequencyOption = Annotated[

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from boomlife.commands.options import Reading
+from boomlife.commands.parts.options import Reading
 from boomlife.errors import InputError, blaming
 from boomlife.findings import Finding, gather
 from boomlife.pipeline.scan import require_rate

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from boomlife.commands.number_text import rounded
+from boomlife.commands.parts.number_text import rounded
 from boomlife.terminal import say, show_table
 from lifecalc import Assessment, CrackOutlook, Inspection, LifeScatter, Remedy
 
