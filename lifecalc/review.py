@@ -85,9 +85,11 @@ def _history(model: LifeModel, lives: Lives, answer: Assessment) -> Iterator[Fin
             "missed one needs to grow.",
         )
     if inspection and inspection.interval_hours < _WORKING_DAY_HOURS and answer.remaining_hours:
+        growth_hours = 2 * inspection.interval_hours
+        time = "within minutes" if growth_hours < 0.1 else f"in {growth_hours:.2g} h"
         yield Finding(
             "inspection_impractical",
-            f"A crack that can be found breaks the tube in {2 * inspection.interval_hours:.2g} h, so "
+            f"A crack that can be found breaks the tube {time}, so "
             "inspection cannot keep this boom safe. Only a lower stress, or replacing it in time, can.",
             "warning" if answer.life_hours < 3 * answer.target_hours else "note",
         )

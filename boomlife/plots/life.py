@@ -28,13 +28,13 @@ def sn_figure(assessment: Assessment) -> Figure:
 
 
 def crack_figure(assessment: Assessment) -> Figure:
-    figure, axes = new_chart(2.6)
+    figure, axes = new_chart(2.3)
     _draw_crack(axes, assessment)
     return figure
 
 
 def failure_chance_figure(assessment: Assessment) -> Figure:
-    figure, axes = new_chart(2.6)
+    figure, axes = new_chart(2.3)
     _draw_failure_chance(axes, assessment)
     return figure
 

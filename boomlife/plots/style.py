@@ -75,8 +75,8 @@ def new_chart(
             height / height_inches,
         )
     )
-    axes.tick_params(bottom=False, left=False, pad=0)  # the grid marks them
-    axes.xaxis.set_label_coords(0.5, -0.27 / height)
+    axes.tick_params(bottom=False, left=False, pad=2)  # the grid marks them
+    axes.xaxis.set_label_coords(0.5, -0.29 / height)
     axes.yaxis.set_label_coords((0.2 - _LEFT_INCHES) / width, 0.5)
     return figure, axes
 

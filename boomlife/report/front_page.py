@@ -243,4 +243,4 @@ def _doubts(results: Results) -> Iterator[Block]:
 
 
 def _kinds(findings: list[Finding]) -> str:
-    return ", ".join(dict.fromkeys(finding_title(each.kind).lower() for each in findings)) or tr("none")
+    return ", ".join(dict.fromkeys(finding_title(each.kind) for each in findings)) or tr("none")

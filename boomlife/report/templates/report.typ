@@ -107,7 +107,7 @@
     data-table(it)
   } else if it.kind == "Picture" {
     block(breakable: false, stack(
-      spacing: 2pt, align(center, image(bytes(it.svg), format: "svg", width: 88%, alt: it.caption)), small(it.caption),
+      spacing: 2pt, block(width: 100%, align(center, image(bytes(it.svg), format: "svg", width: if it.whole { 100% } else { 84% }, alt: it.caption))), small(it.caption),
     ))
   } else if it.kind == "Remarks" {
     for item in it.items { remark(item) }
