@@ -20,6 +20,7 @@ from benchmarks.signals import CHANNELS, DUMP_RATE_HZ, ZERO_COUNTS, write_boom_d
 DAY_HOURS = 8
 HOURS = (10, DAY_HOURS, 4, 2, 1)  # falling, so that one file can be cut shorter and shorter
 MPA_PER_COUNT = 0.1
+_ROUNDS = 4
 _SAMPLES_AN_HOUR = 3600 * DUMP_RATE_HZ * CHANNELS
 _LINE_HZ = DUMP_RATE_HZ / 8192
 
@@ -42,6 +43,8 @@ def day_targets(folder: Path) -> Iterator[Result]:
     dump, reports = folder / "data.dat", {}
     write_campaign(folder)
     write_boom_dump(dump, 3600 * HOURS[0])
+    with dump.open("rb+") as file:
+        os.fsync(file.fileno())  # or the system would still be writing it out during the first timings
     _report(folder)  # compiles, and brings the file into the system's cache for both sides
     for hours in HOURS:
         os.truncate(dump, 2 * _SAMPLES_AN_HOUR * hours)
@@ -49,7 +52,7 @@ def day_targets(folder: Path) -> Iterator[Result]:
             script = _fair_script(dump)
             _require_same_answers(_report(folder), script)
             script = min(script, _fair_script(dump), key=lambda run: run.seconds)
-        runs = [_report(folder) for _ in range(2)]
+        runs = [_report(folder) for _ in range(_ROUNDS)]
         reports[hours] = min(run.seconds for run in runs), max(run.peak_mb for run in runs)
     dump.unlink()
     _print_scaling(reports)

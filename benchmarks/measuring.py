@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 BOOMLIFE = (sys.executable, "-m", "boomlife")
 MAX_MEMORY_MB = 500
-_MEMORY_POLL_S = 0.01
+_MEMORY_POLL_S = 0.05  # polling faster takes time from a process that uses every core
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ def run_process(*command: object, environment: dict[str, str] | None = None) -> 
         family, polls = [process], 0
         while process.poll() is None:
             with contextlib.suppress(psutil.Error):
-                if polls % 50 == 49:  # listing children is slow
+                if polls % 20 == 19:  # listing children is slow
                     family = [process, *process.children(recursive=True)]
                 peak_bytes = max(peak_bytes, sum(each.memory_info().rss for each in family))
             polls += 1

@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from boomlife.campaign.schema import Run
 from boomlife.findings import Finding, gather
 from boomlife.pipeline.channels import Sensor
@@ -21,9 +23,17 @@ from boomlife.pipeline.results import (
 from boomlife.pipeline.summary import ChannelSummary, merged
 from daq.recording import Marker
 from lifecalc import Detail, Exposure, Medium, cycle_damage
-from processing.loads import Span, dynamic_factor, equivalent_range, locate_damage, spans_between
+from processing.loads import (
+    DamageTimeline,
+    Span,
+    dynamic_factor,
+    equivalent_range,
+    locate_damage,
+    spans_between,
+)
 
 EVENTS_PER_RUN = 5
+_TIMELINE_POINTS = 20_000
 EQUIVALENT_SLOPE = 5.0  # of the damage-equivalent range, taken at one cycle a second
 
 
@@ -61,6 +71,13 @@ def with_pair(result: IsolationResult | None, run: str, pair: PairSummary) -> Is
     row = RunIsolation(run, pair.transfer.isolation_ratio(), pair.transfer.mean_coherence())
     runs, transfer = (result.runs, result.transfer) if result else ((), None)
     return IsolationResult(pair.frame, pair.boom, (*runs, row), merged(transfer, pair.transfer))
+
+
+def _thinned(timeline: DamageTimeline) -> DamageTimeline:
+    """Neighbouring reversals taken together: enough to draw, and far less to keep for every gauge."""
+    starts = np.arange(0, len(timeline.time_s), len(timeline.time_s) // _TIMELINE_POINTS + 1)
+    damage, ranges = np.add.reduceat(timeline.damage, starts), np.maximum.reduceat(timeline.range, starts)
+    return replace(timeline, time_s=timeline.time_s[starts], damage=damage, range=ranges)
 
 
 class GaugeLedger:
@@ -109,7 +126,7 @@ class GaugeLedger:
             spans=timeline.span_shares(spans),
         )
         if row.damage_per_hour > max((each.damage_per_hour for each in self.runs), default=-math.inf):
-            self.harshest = HarshestRun(run.name, timeline, row.events, spans)
+            self.harshest = HarshestRun(run.name, _thinned(timeline), row.events, spans)
         self.runs.append(row)
         self.exposures[run.name] = exposure.condensed()
         self.findings += gather(timeline.findings, channel=self.name, run=run.name)
