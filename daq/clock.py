@@ -15,6 +15,7 @@ from daq.timing import Timing
 UnitTrust = Literal["labelled", "certain", "unknown"]
 
 # Stamps are judged in windows of a fixed size, so that the result does not depend on the blocks.
+_STEPS_FOR_A_MEDIAN = 30
 _WINDOW = 16384
 _MAX_BREAKS = 100_000
 _LISTED_GAPS = 5
@@ -234,7 +235,7 @@ class Clock:
         return shown_hz, [finding] if difference > 2e-4 else []
 
     def _usual_rate_hz(self, rate_hz: float | None) -> float | None:
-        measured = self.trust != "unknown" and not self.forced_rate_hz
+        measured = self.trust != "unknown" and not self.forced_rate_hz and self._steps >= _STEPS_FOR_A_MEDIAN
         # Where stamps often repeat, their median step is the clock's tick and not the sampling.
         if measured and self._jitter() > JITTER_LIMIT and self._repeats.count <= self._steps / 10:
             return float(f"{1 / self._tally.median_s():.11g}")

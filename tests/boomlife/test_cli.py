@@ -1,5 +1,6 @@
 """What holds for every command, and `info` and `plot`."""
 
+import json
 import subprocess
 import sys
 from pathlib import Path
@@ -103,3 +104,12 @@ def test_plot_draws_even_a_dead_channel(cli, tmp_path, values):
 def test_exports_are_strict_and_inert():
     assert json_text([np.nan, np.float32("inf"), np.int16(3)]).split() == ["[", "null,", "null,", "3", "]"]
     assert csv_text(["=a", " @b"], [[-1.5, "-x"]]) == "'=a,' @b\r\n-1.5,'-x\r\n"
+
+
+def test_info_gives_the_rates_of_the_public_samples(cli, samples):
+    for entry in json.loads((samples / "manifest.json").read_bytes()):
+        found = cli("info", samples / entry["file"], "--json").json["channels"]
+        expected = [each.get("sample_rate_hz", entry["sample_rate_hz"]) for each in entry["channels"]]
+        assert [each["rate_hz"] for each in found[: len(expected)]] == pytest.approx(expected, rel=1e-3), (
+            entry["file"]
+        )
