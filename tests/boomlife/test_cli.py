@@ -109,7 +109,7 @@ def test_exports_are_strict_and_inert():
 def test_info_gives_the_rates_of_the_public_samples(cli, samples):
     for entry in json.loads((samples / "manifest.json").read_bytes()):
         found = cli("info", samples / entry["file"], "--json").json["channels"]
-        expected = [each.get("sample_rate_hz", entry["sample_rate_hz"]) for each in entry["channels"]]
-        assert [each["rate_hz"] for each in found[: len(expected)]] == pytest.approx(expected, rel=1e-3), (
-            entry["file"]
-        )
+        expected = [each.get("sample_rate_hz", entry["sample_rate_hz"]) or 0 for each in entry["channels"]]
+        assert [each["rate_hz"] or 0 for each in found[: len(expected)]] == pytest.approx(
+            expected, rel=1e-3
+        ), entry["file"]
