@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from processing.checks import require_positive
 from processing.cleaning.drift import DriftStage
 from processing.cleaning.filters import butterworth, notch
-from processing.cleaning.gaps import as_samples
+from processing.cleaning.gaps import as_floats
 from processing.cleaning.loss import Meter
 from processing.cleaning.overlap import OverlappedStage, Samples
 from processing.cleaning.resampling import ResamplingStage
@@ -158,7 +158,7 @@ class Cleaner:
 
     def process(self, block: ArrayLike) -> Samples:
         """Take the next samples and return those that are ready, which may be none."""
-        samples = as_samples(block)
+        samples = as_floats(block)
         for stage in self._stages:
             samples = stage.process(samples)
         return samples

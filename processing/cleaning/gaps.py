@@ -3,15 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from processing.blocks import as_samples
 from processing.cleaning.overlap import Samples
-from processing.findings import ProcessingError
 
 
-def as_samples(block: ArrayLike) -> Samples:
+def as_floats(block: ArrayLike) -> Samples:
     """A copy in floating point, with infinities marked as invalid."""
-    samples = np.array(block, dtype=np.float64)
-    if samples.ndim != 1:
-        raise ProcessingError(f"the signal has {samples.ndim} dimensions. Give one channel at a time.")
+    samples = as_samples(block).astype(np.float64)
     samples[np.isinf(samples)] = np.nan
     return samples
 

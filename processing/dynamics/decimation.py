@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from processing.blocks import as_samples
 from processing.checks import require_positive
-from processing.findings import ProcessingError
 
 _ROWS = 10  # the filter's length, in output samples
 _KAISER_BETA = 7.8  # 80 dB
@@ -35,9 +35,7 @@ class Decimator:
 
     def process(self, block: ArrayLike) -> NDArray:
         """The next output samples, less a constant. An invalid sample spoils the outputs that it reaches."""
-        block = np.asarray(block)
-        if block.ndim != 1:
-            raise ProcessingError(f"the signal has {block.ndim} dimensions. Give one channel at a time.")
+        block = as_samples(block)
         if self._factor == 1:
             return block.copy()
         samples = np.empty(len(self._rest) + len(block), np.float32)

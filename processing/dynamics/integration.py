@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from processing.checks import require_positive
 from processing.cleaning.filters import ZeroPhaseStage
-from processing.cleaning.gaps import as_samples
+from processing.cleaning.gaps import as_floats
 from processing.cleaning.overlap import Samples
 from processing.findings import Finding, ProcessingError
 
@@ -60,7 +60,7 @@ class DisplacementIntegrator:
         return output
 
     def process(self, block: ArrayLike) -> Samples:
-        return self._noting(self._stage.process(as_samples(block)))
+        return self._noting(self._stage.process(as_floats(block)))
 
     def flush(self) -> Samples:
         output = self._noting(self._stage.flush())

@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike, NDArray
 
-from processing.cleaning.gaps import as_samples, bridged
+from processing.cleaning.gaps import as_floats, bridged
 from processing.dynamics.decimation import Decimator
 from processing.dynamics.resonance import MAX_DAMPING, Resonance, fit_resonance
 from processing.findings import Finding, ProcessingError
@@ -256,7 +256,7 @@ class ModeFinder:
         self._samples = 0
 
     def add(self, block: ArrayLike) -> None:
-        self._parts.append(as_samples(self._decimator.process(block)))
+        self._parts.append(as_floats(self._decimator.process(block)))
         self._samples += len(self._parts[-1])
         if self._samples > MAX_SAMPLES:
             raise ProcessingError(

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from processing.checks import require_positive
-from processing.cleaning.gaps import as_samples, bridged
+from processing.cleaning.gaps import as_floats, bridged
 from processing.cycles import Cycles
 from processing.editing.joining import joined, kept_parts
 from processing.findings import Finding, ProcessingError
@@ -81,7 +81,7 @@ def _valid_signals(channels: Mapping[str, ArrayLike]) -> tuple[dict[str, NDArray
         raise ProcessingError(f"the record has over {MAX_VALUES:,} values. Resample it, or edit it in parts.")
     signals, findings = {}, []
     for name, values in channels.items():
-        samples = as_samples(values)
+        samples = as_floats(values)
         if (invalid := int(np.isnan(samples).sum())) == len(samples):
             raise ProcessingError(f"channel {name!r} has no valid sample. Leave it out.")
         if invalid:
