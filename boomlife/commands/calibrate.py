@@ -6,14 +6,16 @@ import typer
 
 from boomlife import terminal
 from boomlife.commands.parts import calibration_output as output
-from boomlife.commands.parts.options import JsonOption, PlotOption
+from boomlife.commands.parts.options import JsonOption, PlotOption, reads_tables
 from boomlife.errors import InputError, blaming
 from boomlife.findings import gather
 from calibration import Calibration, series_from_table
 from calibration.findings import require_positive
+from daq.options import ReadOptions
 from daq.tables import read_table
 
 
+@reads_tables
 def command(
     path: output.TableArgument,
     load: Annotated[
@@ -37,14 +39,12 @@ def command(
     out: output.OutOption = None,
     plot: PlotOption = None,
     as_json: JsonOption = False,
-    sheet: output.SheetOption = None,
-    encoding: output.EncodingOption = None,
-    separator: output.SeparatorOption = None,
-    decimal: output.DecimalOption = None,
+    *,
+    layout: ReadOptions,
 ) -> None:
     """Fit reading = c0 + c1 load + ... by least squares, and judge the sensor and the points."""
     require_positive(gain=gain, mpa_per_load=mpa_per_load)
-    table = read_table(path, table=sheet, encoding=encoding, separator=separator, decimal=decimal)
+    table = read_table(path, **vars(layout))
     with blaming(path):
         sensors = series_from_table(table, load, reading=reading, sd=sd, load_unit=load_unit)
         per_load = output.stress_per_load(rig, mpa_per_load, sensors[0].load_unit)

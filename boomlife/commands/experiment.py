@@ -9,14 +9,16 @@ import typer
 from boomlife import terminal
 from boomlife.commands.parts import calibration_output as output
 from boomlife.commands.parts.number_text import parse_numbers
-from boomlife.commands.parts.options import JsonOption, PlotOption
+from boomlife.commands.parts.options import JsonOption, PlotOption, reads_tables
 from boomlife.errors import InputError, blaming
+from daq.options import ReadOptions
 from daq.tables import Table, read_table
 from processing.experiments import Experiment, Surface, analyse_experiment
 
 _BOOKKEEPING = re.compile(r"trial|point|repeat|rep|replicate|run|order|index|no\.?|#|№", re.IGNORECASE)
 
 
+@reads_tables
 def command(
     path: output.TableArgument,
     response: Annotated[
@@ -38,13 +40,11 @@ def command(
     ] = None,
     plot: PlotOption = None,
     as_json: JsonOption = False,
-    sheet: output.SheetOption = None,
-    encoding: output.EncodingOption = None,
-    separator: output.SeparatorOption = None,
-    decimal: output.DecimalOption = None,
+    *,
+    layout: ReadOptions,
 ) -> None:
     """Give Student's intervals, the outlier, Cochran and adequacy tests, and a quadratic surface."""
-    table = read_table(path, table=sheet, encoding=encoding, separator=separator, decimal=decimal)
+    table = read_table(path, **vars(layout))
     with blaming(path):
         responses, factors = _columns(table, response, factor)
         experiment = analyse_experiment(

@@ -5,13 +5,7 @@ from typing import Annotated
 
 import typer
 
-from boomlife.commands.parts.calibration_output import (
-    DecimalOption,
-    EncodingOption,
-    SeparatorOption,
-    SheetOption,
-)
-from boomlife.commands.parts.options import JsonOption, PlotOption
+from boomlife.commands.parts.options import JsonOption, PlotOption, reads_tables
 from boomlife.errors import blaming
 from boomlife.material_tests import read_crack_tests
 from boomlife.terminal import finish, say
@@ -21,8 +15,9 @@ from lifecalc.checks import require_between, require_positive
 from lifecalc.paris_fit import FEWEST_TO_HOLD_OUT
 
 
+@reads_tables
 def command(
-    table: Annotated[
+    path: Annotated[
         Path, typer.Argument(metavar="TABLE", help="A row for each reading: specimen, cycles, crack.")
     ],
     range_mpa: Annotated[float, typer.Option("--range", help="Nominal stress range of the tests, in MPa.")],
@@ -37,19 +32,16 @@ def command(
     seed: Annotated[int, typer.Option(help="Picks the half of the specimens that is held out.")] = 0,
     plot: PlotOption = None,
     as_json: JsonOption = False,
-    sheet: SheetOption = None,
-    encoding: EncodingOption = None,
-    separator: SeparatorOption = None,
-    decimal: DecimalOption = None,
+    *,
+    layout: ReadOptions,
 ) -> None:
     """Fit Paris's law, and check it by fitting half of the specimens and predicting the others' lives."""
     require_positive("--range", range_mpa)
     require_positive("--cycles-scale", cycles_scale)
     require_between("--seed", seed, 0, 2**63)
     shape = specimen_geometry(geometry, width_mm)
-    layout = ReadOptions(table=sheet, encoding=encoding, separator=separator, decimal=decimal)
     tests, findings = read_crack_tests(
-        table,
+        path,
         layout,
         range_mpa=range_mpa,
         specimen=specimen,
@@ -57,14 +49,14 @@ def command(
         crack=crack,
         cycles_scale=cycles_scale,
     )
-    with blaming(table):
+    with blaming(path):
         fit = fit_paris(tests, shape)
         held_out = hold_out(tests, shape, seed=seed) if len(tests) >= FEWEST_TO_HOLD_OUT else None
     if plot:
         from boomlife.plots.material_fits import paris_fit_figure
         from boomlife.plots.style import save_figure
 
-        save_figure(paris_fit_figure(fit), plot, inputs=[table])
+        save_figure(paris_fit_figure(fit), plot, inputs=[path])
     result = {name: getattr(fit, name) for name in ("coefficient_m", "exponent", "log10_sd", "specimens")}
     finish(
         {**result, "held_out": held_out}, (*findings, *fit.findings), as_json, lambda: _show(fit, held_out)

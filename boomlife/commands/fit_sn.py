@@ -5,13 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from boomlife.commands.parts.calibration_output import (
-    DecimalOption,
-    EncodingOption,
-    SeparatorOption,
-    SheetOption,
-)
-from boomlife.commands.parts.options import JsonOption, PlotOption
+from boomlife.commands.parts.options import JsonOption, PlotOption, reads_tables
 from boomlife.errors import blaming
 from boomlife.findings import Finding
 from boomlife.material_tests import read_sn_tests
@@ -21,8 +15,9 @@ from lifecalc import SnFit, fit_sn
 from lifecalc.checks import require_positive
 
 
+@reads_tables
 def command(
-    table: Annotated[
+    path: Annotated[
         Path, typer.Argument(metavar="TABLE", help="A row for each specimen: stress, cycles, outcome.")
     ],
     stress: Annotated[str | None, typer.Option(help="The column of stress: a name or a number.")] = None,
@@ -34,18 +29,15 @@ def command(
     ] = None,
     plot: PlotOption = None,
     as_json: JsonOption = False,
-    sheet: SheetOption = None,
-    encoding: EncodingOption = None,
-    separator: SeparatorOption = None,
-    decimal: DecimalOption = None,
+    *,
+    layout: ReadOptions,
 ) -> None:
     """Fit an S-N line by maximum likelihood, and print it as a material for the campaign file."""
     require_positive("--run-out-cycles", run_out_cycles)
-    layout = ReadOptions(table=sheet, encoding=encoding, separator=separator, decimal=decimal)
     tests = read_sn_tests(
-        table, layout, stress=stress, cycles=cycles, outcome=outcome, run_out_cycles=run_out_cycles
+        path, layout, stress=stress, cycles=cycles, outcome=outcome, run_out_cycles=run_out_cycles
     )
-    with blaming(table):
+    with blaming(path):
         fit = fit_sn(tests.stress_mpa, tests.cycles, tests.run_out)
     findings = [*tests.findings, *fit.findings]
     if stress_is is None:
@@ -59,7 +51,7 @@ def command(
         from boomlife.plots.material_fits import sn_fit_figure
         from boomlife.plots.style import save_figure
 
-        save_figure(sn_fit_figure(fit, tests, measure), plot, inputs=[table])
+        save_figure(sn_fit_figure(fit, tests, measure), plot, inputs=[path])
 
     finish({**vars(fit), "stress_is": measure}, findings, as_json, lambda: _show(fit, measure))
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import typer
 
@@ -15,10 +15,6 @@ from calibration.sensor import Sense
 from daq.atomic import write_atomically
 
 TableArgument = Annotated[Path, typer.Argument(metavar="TABLE", help="A text table or a workbook.")]
-SheetOption = Annotated[str | None, typer.Option("--table", help="Which sheet or table: a name or a number.")]
-EncodingOption = Annotated[str | None, typer.Option("--encoding", help="Text encoding, such as cp1251.")]
-SeparatorOption = Annotated[str | None, typer.Option("--separator", help="Column separator.")]
-DecimalOption = Annotated[Literal[".", ","] | None, typer.Option("--decimal", help="Decimal mark.")]
 PoissonOption = Annotated[float, typer.Option("--poisson", help="Poisson's ratio.")]
 OutOption = Annotated[
     Path | None, typer.Option("--out", help="Write a calibration file (.json) for campaigns.")

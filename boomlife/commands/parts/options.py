@@ -93,3 +93,13 @@ def _reading(channel: str | None, offset: float | None, scale: float | None, **o
 
 # Gives a command the reading options, delivered as its keyword-only `reading` argument.
 reads_files = grouped("reading", _READING_OPTIONS, _reading)
+
+# Gives a command the options that apply to a table, delivered as its keyword-only `layout` argument.
+reads_tables = grouped(
+    "layout",
+    {
+        "table": _option(str | None, "--table", "Which sheet or table: a name or a number."),
+        **{name: _READING_OPTIONS[name] for name in ("encoding", "separator", "decimal")},
+    },
+    ReadOptions,
+)
