@@ -68,12 +68,8 @@ def report_on(
         raise
     page = write_with_progress(results, out, language)
     show_findings(results.findings)
-    files = sum(len(run.settings.parts) for run in results.runs)
-    tell(
-        f"{files - results.files_reused} of {files} files were read; {results.files_reused} summaries came "
-        "from the cache.",
-        "dim",
-    )
+    used = [each for each in results.inputs if each.role == "recording" and not each.error]
+    tell(f"Files used: {len(used)}. Summaries from the cache: {results.files_reused}.", "dim")
     if as_json:
         typer.echo(json_text(results_dict(results)), nl=False)
     else:

@@ -67,6 +67,7 @@ def test_one_bad_file_is_named_first_and_stops_no_other(cli, tmp_path, content):
     outcome = cli("report", write_campaign(tmp_path, HEAD + WELD + run("bad") + run("a"), a=sine(100)))
     assert outcome.status == 3
     assert "INCOMPLETE" in outcome.stderr
+    assert "Files used: 1." in outcome.stderr
     results = boomlife.load_results(tmp_path / "report/results.json")
     assert (results["complete"], results["life_hours"]) == (False, pytest.approx(198.84, abs=0.01))
     assert "bad.csv" in pdf_text(pypdf.PdfReader(tmp_path / "report/report.pdf").pages[0])[:200]
