@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 Verdict = Literal["pass", "fail", "unknown"]
 
+_WORKING_DAY_HOURS = 10.0
+
 
 def verdict(life_hours: float, target_hours: float, findings: Iterable[Finding] = ()) -> Verdict:
     """A life that a critical finding undermines never passes."""
@@ -89,6 +91,11 @@ class Inspection:
     due_in_hours: float
     overdue: bool
     first_hours: float | None  # a crack is unlikely before this reading
+
+    @property
+    def impractical(self) -> bool:
+        """The interval is shorter than a working day."""
+        return self.interval_hours < _WORKING_DAY_HOURS
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,6 @@ from lifecalc.review_crack import crack_findings
 from lifecalc.review_load import record_findings, strength_findings
 from processing.findings import Finding
 
-_WORKING_DAY_HOURS = 10.0
-
 
 def review(model: LifeModel, lives: Lives, answer: Assessment) -> tuple[Finding, ...]:
     findings = [
@@ -84,7 +82,7 @@ def _history(model: LifeModel, lives: Lives, answer: Assessment) -> Iterator[Fin
             f"inspection at {service.inspected_hours:g} h found no crack, which leaves the time that a "
             "missed one needs to grow.",
         )
-    if inspection and inspection.interval_hours < _WORKING_DAY_HOURS and answer.remaining_hours:
+    if inspection and inspection.impractical and answer.remaining_hours:
         growth_hours = 2 * inspection.interval_hours
         time = "within minutes" if growth_hours < 0.1 else f"in {growth_hours:.2g} h"
         yield Finding(

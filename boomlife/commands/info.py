@@ -13,8 +13,14 @@ from calibration.units import mpa_per
 from daq.recording import Recording
 from processing.quality import short_record_findings, yield_findings
 
-_ST3_YIELD_MPA = 240.0
-_HEADER = ("", "channel", "unit", "rate, Hz", "samples", "invalid", "min", "max", "mean", "duration, s")
+_STATISTICS = ("samples", "invalid", "min", "max", "mean")
+_COLUMNS = {
+    "name": "channel",
+    "unit": "unit",
+    "rate_hz": "rate, Hz",
+    **{key: key for key in _STATISTICS},
+    "duration_s": "duration, s",
+}
 
 
 def _row(summary: ChannelSummary) -> dict[str, Any]:
@@ -22,7 +28,7 @@ def _row(summary: ChannelSummary) -> dict[str, Any]:
         "name": summary.name,
         "unit": summary.unit,
         "rate_hz": summary.timing.usual_rate_hz,
-        **{key: getattr(summary.statistics, key) for key in ("samples", "invalid", "min", "max", "mean")},
+        **{key: getattr(summary.statistics, key) for key in _STATISTICS},
         "duration_s": summary.timing.duration_s,
         "mean_rate_hz": summary.timing.rate_hz,  # differs if the time stamps jitter
     }
@@ -30,13 +36,15 @@ def _row(summary: ChannelSummary) -> dict[str, Any]:
 
 def _findings(summary: ChannelSummary, yield_mpa: float | None) -> tuple[Finding, ...]:
     """The checks that concern a life are made on gauges only."""
-    is_stress = mpa_per(summary.unit) == 1 or yield_mpa is not None
+    if yield_mpa is None and mpa_per(summary.unit) != 1:
+        return summary.findings
+    from lifecalc import Steel  # only here, so that `info` on raw counts starts without it
+
     statistics, duration_s = summary.statistics, summary.valid_duration_s
-    limit_mpa = _ST3_YIELD_MPA if yield_mpa is None else yield_mpa
     return gather(
         summary.findings,
-        yield_findings(statistics.min, statistics.max, limit_mpa) if is_stress else (),
-        short_record_findings(duration_s) if is_stress and duration_s else (),
+        yield_findings(statistics.min, statistics.max, Steel.yield_mpa if yield_mpa is None else yield_mpa),
+        short_record_findings(duration_s) if duration_s else (),
         channel=summary.name,
     )
 
@@ -44,7 +52,10 @@ def _findings(summary: ChannelSummary, yield_mpa: float | None) -> tuple[Finding
 def _show(recording: Recording, rows: dict[int, dict[str, Any]]) -> None:
     simulated = " (simulated data)" if recording.metadata.get("simulated") == "true" else ""
     say(f"{recording.path}: {recording.format}{simulated}", "bold")
-    show_table(_HEADER, [(index + 1, *list(row.values())[:-1]) for index, row in rows.items()])
+    show_table(
+        ("", *_COLUMNS.values()),
+        [(index + 1, *(row[key] for key in _COLUMNS)) for index, row in rows.items()],
+    )
     if recording.markers:
         say()
         show_table(("marker", "time, s"), [(marker.name, marker.time_s) for marker in recording.markers])

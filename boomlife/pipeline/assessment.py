@@ -12,7 +12,7 @@ from boomlife.findings import Finding, gather
 from boomlife.pipeline.cache import sha256_of
 from boomlife.pipeline.channels import Sensor, resolve_sensor
 from boomlife.pipeline.duty import mix_findings
-from boomlife.pipeline.executors import Executor, LocalExecutor, Progress
+from boomlife.pipeline.executors import Executor, LocalExecutor, Progress, no_progress
 from boomlife.pipeline.gauges import assess_gauge, current_detail, current_service
 from boomlife.pipeline.ledgers import GaugeLedger, with_pair, with_run
 from boomlife.pipeline.results import (
@@ -41,7 +41,7 @@ def assess_campaign(
         raise InputError(campaign.path, "it lists no runs", 'Add [[runs]] with name = "..." and file = "..."')
     collection = _Collection(campaign)
     for run in measure_runs(
-        campaign, collection.sensors, executor or LocalExecutor(), cache_folder, progress or _quiet
+        campaign, collection.sensors, executor or LocalExecutor(), cache_folder, progress or no_progress
     ):
         with blaming(campaign.path):
             collection.add(run)
@@ -51,10 +51,6 @@ def assess_campaign(
             "\n".join([f"{campaign.path}: none of its files can be used.", *errors[:_ERRORS_SHOWN]])
         )
     return collection.results()
-
-
-def _quiet(share: float) -> None:
-    """For callers who want no progress."""
 
 
 class _Collection:

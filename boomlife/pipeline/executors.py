@@ -37,15 +37,13 @@ class Executor(Protocol):
 class LocalExecutor:
     """Threads suffice: the kernels release the interpreter's lock, and each job spreads its channels too."""
 
-    workers: int | None = None
-
     def map(
         self,
         work: Callable[[Job, Progress], Result],
         jobs: Sequence[Job],
         progress: Callable[[int, float], None],
     ) -> Iterator[Result | Exception]:
-        workers = self.workers or max(1, available_cores() // 4)
+        workers = max(1, available_cores() // 4)
         abandoned = Event()
 
         def run(number: int) -> Result:
@@ -98,7 +96,7 @@ class DaskExecutor:
                 ) from None
             threads = sum(client.nthreads().values())
             futures = _in_order(
-                lambda number: client.submit(work, jobs[number], _ignore, pure=False), len(jobs), threads
+                lambda number: client.submit(work, jobs[number], no_progress, pure=False), len(jobs), threads
             )
             for future in futures:
                 try:
@@ -111,8 +109,8 @@ def executor_for(scheduler: str | None) -> Executor:
     return DaskExecutor(scheduler) if scheduler else LocalExecutor()
 
 
-def _ignore(share: float) -> None:
-    """Remote work reports no progress within a file."""
+def no_progress(share: float) -> None:
+    """For callers who want none, and for remote work, which reports none within a file."""
 
 
 def _in_order(submit: Callable[[int], Result], count: int, workers: int) -> Iterator[Result]:

@@ -1,4 +1,4 @@
-"""What is kept of each channel as the runs go by: a few kilobytes a run."""
+"""What is kept of each channel as the runs go by: a condensed exposure and a thinned trace of each."""
 
 import math
 from collections.abc import Sequence

@@ -18,8 +18,6 @@ from processing.loads import DamageTimeline, Event, Span, SpanShare
 from processing.matrix import RangeMeanMatrix
 from processing.welch import Spectrum
 
-_WORKING_DAY_HOURS = 10.0
-
 
 @dataclass(frozen=True)
 class InputFile:
@@ -132,7 +130,7 @@ class GaugeResult:
     def needs_daily_checks(self) -> bool:
         """A crack would grow from detectable to critical too fast for any longer interval."""
         inspection = self.assessment.inspection if self.assessment else None
-        return inspection is not None and inspection.interval_hours < _WORKING_DAY_HOURS
+        return inspection is not None and inspection.impractical
 
     @property
     def inspection_due_in_hours(self) -> float:

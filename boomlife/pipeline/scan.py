@@ -56,7 +56,7 @@ class Plan:
     cycles: bool = False
     gate: float = 0.0
     spectrum: bool = False
-    segment_samples: int | None = None  # default: about eight seconds
+    segment_samples: int | None = None  # default: 4 to 8 s at the logger's usual rates
     envelope_points: int = 0
 
 
