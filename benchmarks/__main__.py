@@ -1,4 +1,4 @@
-"""Print the tables of docs/performance.md. The exit status is 1 if a target is missed."""
+"""Print the tables of docs/methods/performance.md. The exit status is 1 if a target is missed."""
 
 import argparse
 import os

@@ -109,6 +109,6 @@ def _write_csv(path: Path) -> None:
     with path.open("w", encoding="ascii", newline="\n") as file:
         file.write(",".join(["time_s", *(f"G{number + 1}" for number in range(CHANNELS))]) + "\n")
         first = 0
-        while file.print_err() < CSV_BYTES:
+        while file.tell() < CSV_BYTES:
             file.writelines(f"{row / DUMP_RATE_HZ:.4f},{line}\n" for row, line in enumerate(lines, first))
             first += len(lines)
