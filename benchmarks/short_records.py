@@ -1,6 +1,6 @@
 """How often a design life from minutes of a simulated load is safe. Run: python -m benchmarks.short_records
 
-The long-run life is that of 100 hours of the same load. The tables are those of docs/validation.md.
+The long-run life is that of 100 hours of the same load. The tables are those of docs/methods/validation.md.
 """
 
 import math

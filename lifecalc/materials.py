@@ -307,8 +307,8 @@ def strain_life_material(
 ) -> Material:
     """Make a material for a hole or notch that yields locally. Give the notch's factor as `Detail.kt`.
 
-    Its life to a small crack follows from Neuber's rule with material memory: see docs/notches.md. In a
-    medium it is a third of that in air, which is an estimate.
+    Its life to a small crack follows from Neuber's rule with material memory: see
+    docs/methods/notches.md. In a medium it is a third of that in air, which is an estimate.
 
     Parameters
     ----------

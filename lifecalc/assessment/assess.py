@@ -52,7 +52,7 @@ def assess(
     the time for that crack to grow to failure is added. A known crack replaces initiation.
 
     The St3 data are from Babii (2021). The rules that carry them from one amplitude to a measured history
-    are this project's own, and are set out in docs/methods.md.
+    are this project's own, and are set out in docs/methods/life.md.
 
     Parameters
     ----------

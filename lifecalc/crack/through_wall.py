@@ -1,7 +1,7 @@
 """Stress intensity of a through crack that grows both ways round a tube from its tension face.
 
 The table holds K / (stress sqrt(pi a)) from the finite elements in tools/, where a is the half-length round
-the outer surface. docs/stress-intensity.md gives the method and its accuracy.
+the outer surface. docs/methods/cracks.md gives the method and its accuracy.
 """
 
 import functools

@@ -15,7 +15,7 @@ from lifecalc.checks import Floats
 
 Line = tuple[float, float, float]  # life at stress 0, slope, scatter of life
 
-# About 7 % of the stress: twice what the two public series of docs/fits.md show.
+# About 7 % of the stress: twice what the two public series of docs/methods/fits.md show.
 ASSUMED_LIMIT_SD = 0.03
 _LIMIT_SD_BOUNDS = (0.005, 0.15)
 # The gain in log-likelihood that is significant at 5 % for a parameter on the edge of its range.

@@ -53,7 +53,7 @@ def test_a_pass_is_earned(life_hours, findings, expected):
 def test_the_warnings_that_withhold_a_pass_exist_and_are_documented():
     packages = ["daq", "calibration", "processing", "lifecalc", "boomsim", "boomlife"]
     made = first_arguments("Finding", packages) | first_arguments("RunFinding", packages)
-    page = (ROOT / "docs" / "verdict.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "methods" / "verdict.md").read_text(encoding="utf-8")
     assert [kind for kind in LIFE_OVERSTATED_BY if kind not in made or f"`{kind}`" not in page] == []
 
 
