@@ -12,6 +12,7 @@ from contextlib import ExitStack, contextmanager
 
 import typer
 
+from boomlife.help_layout import Command, CommandList
 from boomlife.version import __version__
 
 OUT_OF_MEMORY = 1
@@ -24,18 +25,20 @@ _OBJECTS_BETWEEN_COLLECTIONS = 50_000  # at Python's 700, collecting takes a fif
 
 # Each is the function `command` in the module of its name in boomlife.commands.
 COMMANDS = {
-    "Reports": {
+    "Start here": {
         "demo": "Write a simulated example campaign and its report.",
-        "open": "Open the workbench in the browser: look, cut, assess and report.",
+        "info": "Show a recording's format, channels and quality.",
         "init": "Write a commented campaign.toml for a folder of recordings.",
         "report": "Write a sprayer's test report from its campaign file.",
+        "open": "Look, cut, assess and report in the browser.",
+    },
+    "Several campaigns": {
         "compare": "Set two campaigns side by side.",
         "fleet": "Report on every campaign under a folder.",
     },
     "Recordings": {
-        "info": "Show a recording's format, channels and quality.",
-        "plot": "Draw its channels against time.",
-        "convert": "Write it as Parquet, CSV or RPC-III.",
+        "plot": "Draw a recording's channels against time.",
+        "convert": "Write a recording as Parquet, CSV or RPC-III.",
         "clean": "Write a filtered, despiked, cut or resampled copy.",
         "capture": "Record a serial port, with a live view of the damage.",
         "ports": "List the serial ports.",
@@ -96,14 +99,21 @@ def _root(
 
 
 def _build_app(chosen: str | None) -> typer.Typer:
-    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app = typer.Typer(
+        cls=CommandList,
+        epilog="boomlife COMMAND --help gives a command's options.",
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
     app.callback()(_root)
     for panel, summaries in COMMANDS.items():
         if chosen and chosen in summaries:
             from boomlife.commands.options.groups import for_typer
 
             module = importlib.import_module(f"boomlife.commands.{chosen.replace('-', '_')}")
-            app.command(chosen)(for_typer(module.command))
+            app.command(chosen, cls=Command, rich_help_panel=panel)(for_typer(module.command))
         for name in (name for name in summaries if name != chosen):
             app.command(name, help=summaries[name], rich_help_panel=panel)(lambda: None)
     return app

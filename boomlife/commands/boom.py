@@ -31,7 +31,9 @@ def command(
     model_file: ModelArgument = None,
     at_m: Annotated[
         list[float] | None,
-        typer.Option(help="A section, in metres from the centre, in place of the model's gauges."),
+        typer.Option(
+            metavar="M", help="A section, in metres from the centre, in place of the model's gauges."
+        ),
     ] = None,
     modes: Annotated[int, typer.Option(help="How many modes to list.")] = 6,
     out: Annotated[Path | None, typer.Option(help="Write the run as a .parquet or .csv recording.")] = None,

@@ -1,7 +1,7 @@
 """Calibrate a strain-gauge bridge from its gauge factor or with a shunt resistor."""
 
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 import typer
 
@@ -16,8 +16,10 @@ from calibration.sensor import Sense
 
 
 def command(
-    wiring: Annotated[Wiring, typer.Argument(help="Which arms are active.")],
-    gauge_factor: Annotated[float, typer.Option(help="From the gauges' data sheet.")],
+    wiring: Annotated[
+        Wiring, typer.Argument(metavar="WIRING", help=f"The active arms: {', '.join(get_args(Wiring))}.")
+    ],
+    gauge_factor: Annotated[float, typer.Option(help="The gauge factor on the data sheet.")],
     poisson: output.PoissonOption = 0.3,
     modulus: Annotated[
         float | None, typer.Option(help="In MPa: calibrate to stress, not microstrain.")

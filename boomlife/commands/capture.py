@@ -31,10 +31,10 @@ def _instrument(kind: Any, flag: str, help_text: str) -> tuple[Any, Any]:
 
 _INSTRUMENT_OPTIONS = {
     "protocol": (Annotated[ProtocolName, typer.Option(help="What the instrument speaks.")], ...),
-    "baud": _instrument(int | None, "--baud", "Default: the protocol's usual one."),
+    "baud": _instrument(int | None, "--baud", "Bits a second. Default: the protocol's usual rate."),
     "rate_hz": _instrument(float | None, "--rate", "Samples a second on each channel."),
     "channel_count": _instrument(int | None, "--channels", "How many, for words and dataq."),
-    "model": _instrument(Model | None, "--model", "For gsv and dataq."),
+    "model": _instrument(Model | None, "--model", "The instrument's model, for gsv and dataq."),
     "range_volts": _instrument(float | None, "--range-volts", "Input range of a DI-1120."),
     "word": _instrument(Word | None, "--word", "Word layout, for words."),
     "time_column": _instrument(str | None, "--time-column", "Field with the time, for lines."),

@@ -20,7 +20,7 @@ def command(
     cleaning: CleaningOptions,
     reading: ReadingOptions,
     target: Annotated[
-        Path | None, typer.Argument(metavar="[OUT]", help="The file to write: .parquet, .csv or .rsp.")
+        Path | None, typer.Argument(metavar="OUT", help="The file to write: .parquet, .csv or .rsp.")
     ] = None,
     out: Annotated[Path | None, typer.Option("--out", help="The same as OUT.")] = None,
     plot: PlotOption = None,

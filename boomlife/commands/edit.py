@@ -56,7 +56,10 @@ def command(
     reading: ReadingOptions,
     retain: Annotated[float, typer.Option("--retain", help="Share of the damage to keep, up to 1.")] = 0.9,
     gauges: Annotated[
-        str | None, typer.Option("--gauges", metavar="A,B...", help="Default: all in stress or strain.")
+        str | None,
+        typer.Option(
+            "--gauges", metavar="A,B...", help="Whose damage to keep. Default: all in stress or strain."
+        ),
     ] = None,
     piece_s: Annotated[float, typer.Option("--piece", metavar="S", help="The shortest piece to keep.")] = 2.0,
     fade_s: Annotated[float, typer.Option("--fade", metavar="S", help="The length of each join.")] = 0.5,
@@ -65,7 +68,9 @@ def command(
     ] = None,
     outs: Annotated[
         list[Path] | None,
-        typer.Option("--out", help="Write .csv, .rsp (RPC-III) or .parquet. May be repeated."),
+        typer.Option(
+            "--out", metavar="FILE", help="Write .csv, .rsp (RPC-III) or .parquet. May be repeated."
+        ),
     ] = None,
     plot: PlotOption = None,
 ) -> Outcome:

@@ -30,7 +30,7 @@ def command(
             metavar="COL", help="Once for each factor, or 'none'. Default: the other numeric columns."
         ),
     ] = None,
-    confidence: Annotated[float, typer.Option(help="Of the intervals and the tests.")] = 0.95,
+    confidence: Annotated[float, typer.Option(help="The confidence of the intervals and the tests.")] = 0.95,
     significant_only: Annotated[
         bool, typer.Option("--significant-only", help="Drop the terms that fail Student's test.")
     ] = False,

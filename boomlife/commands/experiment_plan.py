@@ -18,7 +18,8 @@ _OWN_COLUMNS = ("trial", "point", "repeat", "response")
 
 def command(
     factors: Annotated[
-        list[str], typer.Argument(metavar="NAME=LEVELS...", help="Such as f=1,1.5,2 m=325,370,415.")
+        list[str],
+        typer.Argument(metavar="NAME=LEVELS", help="One for each factor, such as f=1,1.5,2 m=325,370,415."),
     ],
     repeats: Annotated[int, typer.Option(help="Trials at each point.")] = 3,
     seed: Annotated[

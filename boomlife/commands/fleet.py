@@ -44,7 +44,9 @@ def _member(folder: Path, path: Path, out: Path, language: Language, work: WorkO
 def command(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Searched for campaign.toml at any depth.")],
     work: WorkOptions,
-    out: Annotated[Path | None, typer.Option("--out", help="Default: DIR/fleet-report.")] = None,
+    out: Annotated[
+        Path | None, typer.Option("--out", help="The folder to write. Default: DIR/fleet-report.")
+    ] = None,
     language: LanguageOption = "en",
     no_cache: NoCacheOption = False,
 ) -> Outcome:

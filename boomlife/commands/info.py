@@ -152,7 +152,7 @@ def _many(paths: Sequence[Path], reading: Reading, yield_mpa: float | None) -> O
 
 def command(
     files: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="Recordings in any supported format, or folders.")
+        list[Path], typer.Argument(metavar="FILE", help="Recordings in any supported format, or folders.")
     ],
     reading: ReadingOptions,
     yield_mpa: Annotated[

@@ -38,18 +38,18 @@ def command(
     gauges: Annotated[
         Path | None,
         typer.Option(
-            metavar="TABLE", help="A gauge a row: name, curve, position_m, gauge_factor, section..."
+            metavar="TABLE", help="A list of gauges: name, curve, position_m, gauge_factor, section..."
         ),
     ] = None,
     runs: Annotated[
         Path | None,
-        typer.Option(metavar="TABLE", help="A run a row: file, speed_kmh, surface, duty, share..."),
+        typer.Option(metavar="TABLE", help="A list of runs: file, speed_kmh, surface, duty, share..."),
     ] = None,
     update: Annotated[
         bool, typer.Option("--update", help="Where a list and the campaign differ, take the list's value.")
     ] = False,
     language: Annotated[
-        Language, typer.Option("--language", "--lang", help="Of the lists to fill in.")
+        Language, typer.Option("--language", "--lang", help="The language of the lists to fill in.")
     ] = "en",
 ) -> Outcome:
     """Write a commented campaign.toml for the recordings in DIR and DIR/DATA, or add the new ones to it.

@@ -24,10 +24,14 @@ def command(
     settings: Annotated[dict[str, Any], detail_options()],
     cleaning: CleaningOptions,
     reading: ReadingOptions,
-    file: Annotated[Path | None, typer.Argument(metavar="FILE", help="Of stress or strain.")] = None,
+    file: Annotated[
+        Path | None, typer.Argument(metavar="FILE", help="A recording of stress or strain.")
+    ] = None,
     peak_mpa: Annotated[float | None, _option("--peak", help="Peak stress in MPa.")] = None,
     ratio: Annotated[float | None, _option(help="Valley over peak; 0.1 by default.")] = None,
-    frequency_hz: Annotated[float | None, _option("--frequency", help="In Hz; 1 by default.")] = None,
+    frequency_hz: Annotated[
+        float | None, _option("--frequency", help="Cycles a second; 1 by default.")
+    ] = None,
     plot: PlotOption = None,
 ) -> Outcome:
     """Work out the life of a boom from a record that repeats, or by the published one-amplitude method."""

@@ -40,7 +40,9 @@ _SETTINGS = {
     ),
     "static_level": _number("--static-level", "LOAD", "What the channel reads at rest."),
     "static_stress": _number("--static-stress", "LOAD", "Dead load that it does not see."),
-    "extrapolate_hours": _number("--extrapolate-hours", "HOURS", "Such as 550, for a season."),
+    "extrapolate_hours": _number(
+        "--extrapolate-hours", "HOURS", "Extrapolate to this many; a season has 550."
+    ),
     "threshold_range": _number("--tail-from", "RANGE", "Fit the tail above this."),
     "limit_range": _number("--range-limit", "RANGE", "No cycle can exceed this."),
 }
@@ -57,7 +59,9 @@ def command(
     cleaning: CleaningOptions,
     reading: ReadingOptions,
     settings: Annotated[dict[str, Any], Group(_SETTINGS, dict)],
-    seed: Annotated[int, typer.Option("--seed", min=0, help="For the extrapolation's interval.")] = 0,
+    seed: Annotated[
+        int, typer.Option("--seed", min=0, metavar="N", help="The seed of the extrapolation's interval.")
+    ] = 0,
     out: Annotated[Path | None, typer.Option("--out", help="Write the range spectrum as CSV.")] = None,
     plot: PlotOption = None,
 ) -> Outcome:

@@ -29,9 +29,11 @@ _linkage = functools.partial(typer.Option, rich_help_panel="Linkage")
 class TineOptions:
     force_n: Annotated[float | None, _tine(help="The force on the tip, in place of the model's.")] = None
     angle_deg: Annotated[float | None, _tine(help="Its angle above straight back.")] = None
-    pressure_mpa: Annotated[float | None, _tine(help="In the tube.")] = None
-    recording: Annotated[Path | None, _tine(metavar="FILE", help="Of the model's one or two gauges.")] = None
-    unit: Annotated[str | None, _tine(help="Of gauges with none, or after --scale: microstrain, MPa.")] = None
+    pressure_mpa: Annotated[float | None, _tine(help="The pressure in the tube.")] = None
+    recording: Annotated[
+        Path | None, _tine(metavar="FILE", help="A recording of the model's one or two gauges.")
+    ] = None
+    unit: Annotated[str | None, _tine(help="The gauges' unit, if they give none or --scale is used.")] = None
     at_mm: Annotated[float | None, _tine(help="The section to record, from the tip; else the worst.")] = None
 
 
@@ -42,12 +44,16 @@ class LinkageOptions:
 
 
 def command(
-    kind: Annotated[Literal["tine", "hoist", "linkage"], typer.Argument(metavar="tine|hoist|linkage")],
+    kind: Annotated[
+        Literal["tine", "hoist", "linkage"], typer.Argument(metavar="KIND", help="tine, hoist or linkage.")
+    ],
     of_tine: TineOptions,
     of_linkage: LinkageOptions,
     cleaning: CleaningOptions,
     reading: ReadingOptions,
-    path: Annotated[Path | None, typer.Argument(metavar="[MODEL]", help="Default: the example.")] = None,
+    path: Annotated[
+        Path | None, typer.Argument(metavar="MODEL", help="A model file. Default: the example.")
+    ] = None,
     out: Annotated[
         Path | None, typer.Option(help="Write a recording (.parquet, .csv), or a linkage's motion (.csv).")
     ] = None,

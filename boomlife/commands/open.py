@@ -15,9 +15,11 @@ from boomlife.terminal import print_err, print_out
 
 def command(
     folder: Annotated[
-        Path | None, typer.Argument(metavar="[DIR]", help="One sprayer's folder. Without it, the demo.")
+        Path | None, typer.Argument(metavar="DIR", help="One sprayer's folder. Without it, the demo.")
     ] = None,
-    port: Annotated[int, typer.Option(min=0, max=65535, help="Of 127.0.0.1; 0 is any free one.")] = 0,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, metavar="N", help="The port of 127.0.0.1; 0 takes a free one.")
+    ] = 0,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
     language: Annotated[Language, typer.Option("--language", "--lang", help="English or Ukrainian.")] = "en",
 ) -> None:

@@ -44,7 +44,8 @@ def command(
         int | None, typer.Option(help="In place of FILE: plan where this many should go.")
     ] = None,
     without: Annotated[
-        list[str] | None, typer.Option(help="A channel to leave out, so that its place is estimated.")
+        list[str] | None,
+        typer.Option(metavar="CHANNEL", help="A channel to leave out, so that its place is estimated."),
     ] = None,
     out: Annotated[Path | None, typer.Option(help="Write every place as CSV.")] = None,
     plot: PlotOption = None,

@@ -20,7 +20,9 @@ MAX_CHANNELS = 64
 def command(
     file: FileArgument,
     reading: ReadingOptions,
-    picture: Annotated[Path | None, typer.Argument(help="The same as --out.", show_default=False)] = None,
+    picture: Annotated[
+        Path | None, typer.Argument(metavar="OUT", help="The same as --out.", show_default=False)
+    ] = None,
     out: Annotated[
         Path | None,
         typer.Option("--out", "--plot", help="A .png, .svg or .pdf. Default: FILE's name + .png, here."),

@@ -20,7 +20,8 @@ def command(
     campaign: Annotated[Path, typer.Argument(metavar="CAMPAIGN", help="A campaign.toml, or its folder.")],
     work: WorkOptions,
     out: Annotated[
-        Path | None, typer.Option("--out", help="Default: report/ beside the campaign file.")
+        Path | None,
+        typer.Option("--out", help="The folder to write. Default: report/ beside the campaign file."),
     ] = None,
     language: LanguageOption = "en",
     no_cache: NoCacheOption = False,

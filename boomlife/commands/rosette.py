@@ -24,7 +24,7 @@ from daq.recording import Recording
 
 def command(
     reading: ReadingOptions,
-    path: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="A recording of the gauges.")] = None,
+    path: Annotated[Path | None, typer.Argument(metavar="FILE", help="A recording of the gauges.")] = None,
     gauges: Annotated[
         str | None,
         typer.Option(metavar="A,B,C", help="The FILE's channels, anticlockwise. Default: its three."),
@@ -33,10 +33,12 @@ def command(
         str | None, typer.Option(metavar="A,B,C", help="Three strains, in place of a FILE.")
     ] = None,
     layout: Annotated[Layout, typer.Option(help="The gauges' angles.")] = "0/45/90",
-    modulus: Annotated[float, typer.Option(help="In MPa. The default is steel St3's.")] = 200_000.0,
+    modulus: Annotated[
+        float, typer.Option(help="Young's modulus in MPa. The default is steel St3's.")
+    ] = 200_000.0,
     poisson: output.PoissonOption = 0.3,
     unit: Annotated[
-        str | None, typer.Option(help="Of channels that give none, or after --scale: microstrain, MPa ...")
+        str | None, typer.Option(help="The channels' unit, if they give none or --scale is used.")
     ] = None,
     angle_deg: Annotated[
         float | None,

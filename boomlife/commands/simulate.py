@@ -33,7 +33,7 @@ def command(
     protocol: Annotated[ProtocolName, typer.Option("--protocol", help="What the instrument speaks.")],
     reading: ReadingOptions,
     file: Annotated[
-        Path | None, typer.Argument(metavar="[FILE]", help="Default: the example sprayer.")
+        Path | None, typer.Argument(metavar="FILE", help="A recording to play. Default: the example sprayer.")
     ] = None,
     link: Annotated[
         Path | None, typer.Option("--link", help=f"Name of the port; default {DEFAULT_LINK}.")
@@ -48,7 +48,7 @@ def command(
         float | None, typer.Option("--disconnect-every", help="Seconds between unplugs.")
     ] = None,
     for_s: Annotated[float, typer.Option("--disconnect-for", help="Seconds that an unplug lasts.")] = 1.0,
-    seed: Annotated[int, typer.Option("--seed", help="For the example and the noise.")] = 0,
+    seed: Annotated[int, typer.Option("--seed", help="The seed of the example and the noise.")] = 0,
 ) -> Outcome:
     """Play the example sprayer or a recording as a serial instrument, while a program has its port open."""
     if duration_s is not None and not 0 < duration_s < math.inf:

@@ -23,11 +23,12 @@ def command(
         typer.Option(
             "--segment",
             min=2,
+            metavar="N",
             max=MAX_SEGMENT_SAMPLES,
             help="Samples in a segment: more for finer lines, fewer for a smoother curve. Default: 4 to 8 s.",
         ),
     ] = None,
-    peaks: Annotated[int, typer.Option(min=1, max=1000, help="How many peaks to list.")] = 5,
+    peaks: Annotated[int, typer.Option(min=1, max=1000, metavar="N", help="How many peaks to list.")] = 5,
     out: Annotated[
         Path | None, typer.Option(help="Write the spectrum as CSV: frequency_hz, density.")
     ] = None,

@@ -22,7 +22,7 @@ def command(
     cleaning: CleaningOptions,
     reading: ReadingOptions,
     file: Annotated[
-        Path | None, typer.Argument(metavar="[FILE]", help="A run with a channel at the tip.")
+        Path | None, typer.Argument(metavar="FILE", help="A run with a channel at the tip.")
     ] = None,
     angle_deg: Annotated[float, typer.Option(help="The nozzles' fan angle.")] = Nozzles.angle_deg,
     spacing_m: Annotated[float, typer.Option(help="Between nozzles.")] = Nozzles.spacing_m,

@@ -28,7 +28,9 @@ def command(
         str | None,
         typer.Option(help="The loads in order, such as 0,1,2,1,0. Without them: list the plateaus."),
     ] = None,
-    passes: Annotated[int, typer.Option(min=1, max=1000, help="How often that order was gone through.")] = 1,
+    passes: Annotated[
+        int, typer.Option(min=1, max=1000, metavar="N", help="How often that order was gone through.")
+    ] = 1,
     min_hold_s: Annotated[float, typer.Option("--min-hold", help="The shortest plateau, in seconds.")] = 1.0,
     tolerance: Annotated[float | None, typer.Option(help="How far a plateau's reading may wander.")] = None,
     out: output.OutOption = None,

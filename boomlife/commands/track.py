@@ -28,8 +28,12 @@ def _option(flag: str, text: str, panel: str) -> Any:
 @dataclass(frozen=True)
 class LogOptions:
     dbc: Annotated[Path | None, _option("--dbc", "Decodes the CAN frames of an MF4 log.", _LOG)] = None
-    latitude: Annotated[str | None, _option("--latitude", "Its channel or CAN signal.", _LOG)] = None
-    longitude: Annotated[str | None, _option("--longitude", "Its channel or CAN signal.", _LOG)] = None
+    latitude: Annotated[str | None, _option("--latitude", "The channel or CAN signal of latitude.", _LOG)] = (
+        None
+    )
+    longitude: Annotated[
+        str | None, _option("--longitude", "The channel or CAN signal of longitude.", _LOG)
+    ] = None
     speed_channel: Annotated[str | None, _option("--speed-channel", "The speed over ground.", _LOG)] = None
     work_channel: Annotated[str | None, _option("--work-channel", "Above 0 while spraying.", _LOG)] = None
 
@@ -128,7 +132,7 @@ def command(
     files: Annotated[
         list[Path],
         typer.Argument(
-            metavar="LOG...", help="NMEA, GPX, ISOXML, MF4 or a recording; or folders or zips of them."
+            metavar="LOG", help="NMEA, GPX, ISOXML, MF4 or a recording; or folders or zips of them."
         ),
     ],
     log: LogOptions,

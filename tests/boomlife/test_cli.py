@@ -1,6 +1,7 @@
 """What holds for every command, and `info` and `plot`."""
 
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -28,10 +29,21 @@ def dump(tmp_path):
 
 
 @pytest.mark.parametrize("command", [name for group in COMMANDS.values() for name in group])
-def test_every_command_has_help(cli, command):
+def test_every_command_has_help_that_reads_well_at_80_columns(cli, command, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
     outcome = cli(command, "--help")
     assert outcome.status == 0
-    assert "Options" in outcome.stdout
+    assert "Options:" in outcome.stdout
+    assert re.findall(r"<bool>|<list\[|<\w+ range>|\[\[[A-Z]+\]\]|\.\.\.\}", outcome.stdout) == []
+    lines = outcome.stdout.splitlines()
+    assert max(map(len, lines)) <= 80
+    assert max(len(line) - len(line.lstrip()) for line in lines) <= 32  # room for the descriptions
+
+
+def test_help_leads_with_a_newcomers_commands_in_their_order(cli):
+    text = cli("--help").stdout
+    assert re.findall(r"^  (\S+)  ", text, re.M)[:5] == ["demo", "info", "init", "report", "open"]
+    assert "<bool>" not in text
 
 
 def test_no_command_is_left_off_the_list():

@@ -26,7 +26,7 @@ _OPTIONS: dict[str, tuple[Any, str, str | None, str]] = {
     "notch_harmonics": (int, "--notch-harmonics", "N", "Notches at multiples of it, counting the first."),
     "highpass_hz": (float | None, "--highpass", "HZ", "Zero-phase high-pass filter; removes the mean."),
     "lowpass_hz": (float | None, "--lowpass", "HZ", "Zero-phase low-pass filter."),
-    "filter_order": (int, "--filter-order", "N", "Of the Butterworth filters, on each pass."),
+    "filter_order": (int, "--filter-order", "N", "The Butterworth filters' order on each pass."),
     "resample_hz": (float | None, "--resample", "HZ", "Bring the channels to this rate."),
 }
 

@@ -55,9 +55,14 @@ _option = functools.partial(typer.Option, rich_help_panel="What shakes the boom"
 class RideOptions:
     ground: Annotated[
         list[str] | None,
-        _option(help="sine, manoeuvre, bump, or iso8608:A (smooth) to iso8608:H. Repeat to add them up."),
+        _option(
+            metavar="KIND",
+            help="sine, manoeuvre, bump, or iso8608:A (smooth) to iso8608:H. Repeat to add them up.",
+        ),
     ] = None
-    speed_kmh: Annotated[list[float] | None, _option(help="Default: 3.33 m/s, about 12 km/h.")] = None
+    speed_kmh: Annotated[
+        list[float] | None, _option(metavar="KM/H", help="The driving speed. Default: about 12 (3.33 m/s).")
+    ] = None
     duration: Annotated[float | None, _option(help="Seconds of each run.")] = None
     seed: Annotated[int | None, _option(help="Chooses the random ground.")] = None
     bump_length_m: Annotated[

@@ -12,7 +12,7 @@ from boomsim import Linkage, Suspension
 
 ModelArgument = Annotated[
     Path | None,
-    typer.Argument(metavar="[MODEL]", help="A boom model, such as the demo's boom.toml (the default)."),
+    typer.Argument(metavar="MODEL", help="A boom model, such as the demo's boom.toml (the default)."),
 ]
 
 
