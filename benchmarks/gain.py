@@ -1,4 +1,4 @@
-"""Simulated gauges with and without a change of gain. Prints the rates in docs/quality.md."""
+"""Simulated gauges with and without a change of gain. Prints the rates in docs/methods/quality.md."""
 
 import functools
 from collections import Counter

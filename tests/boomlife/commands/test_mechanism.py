@@ -288,7 +288,7 @@ def test_a_gauge_on_the_wrong_face_is_reported(cli, model, tmp_path, face):
 
 
 def test_the_manual_s_models_are_the_stored_ones(fixtures):
-    manual = (Path(__file__).parents[3] / "docs" / "mechanisms.md").read_text("utf-8")
+    manual = (Path(__file__).parents[3] / "docs" / "reference" / "model-files.md").read_text("utf-8")
     stored = [(fixtures / "mechanisms" / f"{kind}-version-1.toml").read_text("utf-8") for kind in KINDS]
     assert re.findall("```toml\n(format_version.*?)```", manual, re.DOTALL) == stored
 
