@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 from boomlife.welds import weld_guide
 from lifecalc import material_named
 
-PAGE = Path(__file__).parents[2] / "docs" / "weld-classes.md"
+PAGE = Path(__file__).parents[2] / "docs" / "reference" / "weld-classes.md"
 
 
 def test_the_page_shows_the_packages_joints_with_curves_that_exist():
