@@ -46,7 +46,7 @@ class ParisFit(Displayed):
     coefficient_m : float
         C, for growth in m per cycle with dK in MPa m^0.5.
     exponent : float
-        n.
+        The exponent n.
     log10_sd : float or None
         The standard deviation of log10 C, and so of log10 life, between specimens. None with under three.
     specimens : int
