@@ -1,4 +1,4 @@
-"""The tutorial's simulated field test: 12 runs of 16 gauges with two faults, and the engineer's two lists.
+"""The guide's simulated field test: 12 runs of 16 gauges with two faults, and the engineer's two lists.
 
 Each gauge swings as a sine, so that its life can be checked by hand. Run as `python -m` with a new folder.
 """

@@ -10,7 +10,7 @@ from boomlife.example.field_job import write_field_job
 from boomlife.report.wording import term
 from daq import open_recording
 from tests.boomlife.campaigns import kinds
-from tests.boomlife.example.test_field_job import life_hours
+from tests.boomlife.example.field_job import life_hours
 from tests.boomlife.workbench.conftest import CAMPAIGN
 
 expect = pytest.importorskip("playwright.sync_api").expect
