@@ -13,12 +13,14 @@ from numpy import uint64, uintp
 from numpy.typing import NDArray
 
 from boomcore.compiling import kernel
+from processing.rainflow import four_point
 from processing.rainflow.bits import LANES, all_finite, greater, lowest_bit
-
-Rows = tuple[NDArray, NDArray, NDArray, NDArray, NDArray]  # range, mean, count, start index, end index
+from processing.rainflow.four_point import Rows
 
 _CHUNK_SAMPLES = 8192  # its reversals stay in the processor's nearest caches
 _ONE, _TOP, _EVEN_BITS = uint64(1), uint64(LANES - 1), uint64(0x5555555555555555)
+
+push = kernel(four_point.push)
 
 
 @kernel
@@ -117,38 +119,3 @@ def _sieve(values: NDArray, indices: NDArray, points: int, rows: Rows, row: int)
 @kernel
 def _low_bits(count: int) -> uint64:
     return ~uint64(0) if count >= LANES else (_ONE << uint64(max(count, 0))) - _ONE
-
-
-@kernel
-def push(values: NDArray, indices: NDArray, stack: tuple, depth: int, rows: Rows, row: int) -> tuple:
-    """Put reversals on the stack by the four-point rule, and return the new depth and row.
-
-    Where the signal returns exactly to an extreme, ASTM E1049 counts two half cycles and not one whole,
-    and so does this. That extreme then has two indices: where it was reached and where it was left.
-    """
-    levels, reached, left = stack
-    for point in range(len(values)):
-        d = values[point]
-        while depth >= 3:
-            ia, ib, ic = uintp(depth - 3), uintp(depth - 2), uintp(depth - 1)
-            a, b, c = levels[ia], levels[ib], levels[ic]
-            if (c < a or d < b) if b > c else (c > a or d > b):
-                break
-            if a == c:
-                _write(rows, row, a, b, 0.5, left[ia], reached[ib])
-                left[ia] = left[ic]
-                row += 1
-            _write(rows, row, b, c, 0.5 if a == c else 1.0, left[ib], reached[ic])
-            row += 1
-            depth -= 2
-        levels[uintp(depth)] = d
-        reached[uintp(depth)] = left[uintp(depth)] = indices[point]
-        depth += 1
-    return depth, row
-
-
-@kernel(inline="always")
-def _write(rows: Rows, row: int, first: float, second: float, count: float, start: int, end: int) -> None:
-    at = uintp(row)
-    rows[0][at], rows[1][at], rows[2][at] = abs(first - second), 0.5 * (first + second), count
-    rows[3][at], rows[4][at] = start, end

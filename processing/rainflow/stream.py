@@ -13,6 +13,7 @@ from processing.errors import ProcessingError
 
 ResidueRule = Literal["half", "repeat"]
 SLICE_SAMPLES = 1 << 17
+_WORTH_COMPILING = 2000  # reversals
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,14 +52,25 @@ class Residue:
 
 def close_reversals(values: NDArray[np.float64], indices: NDArray[np.int64]) -> tuple[Cycles, Residue]:
     """Count a thinned signal, whose samples stood at `indices` in the whole one."""
-    stream = CycleStream()
-    closed = stream.add(values)
-    last, residue = stream.ending()
-    closed = Cycles.join([closed, last])
-    return (
-        replace(closed, start_index=indices[closed.start_index], end_index=indices[closed.end_index]),
-        Residue(residue.value, indices[residue.reached_index], indices[residue.left_index]),
-    )
+    # A plateau turns at its last sample, but the signal starts at its first.
+    moves = np.flatnonzero(values[1:] != values[:-1])
+    rising = values[moves + 1] > values[moves]
+    ends = [len(values) - 1] * bool(len(moves))
+    turns = np.concatenate([[0], moves[1:][rising[1:] != rising[:-1]], ends]).astype(np.intp)[: len(values)]
+    return _pushed(values[turns], indices[turns], _empty("dqq", 0))
+
+
+def _pushed(values: NDArray, indices: NDArray, stack: tuple) -> tuple[Cycles, Residue]:
+    """The cycles that these reversals close on a copy of the stack, and what is left on it."""
+    depth, room = len(stack[0]), len(stack[0]) + len(values)
+    if room > _WORTH_COMPILING:
+        from processing.rainflow.kernels import push
+    else:
+        from processing.rainflow.four_point import push
+    stack, rows = _with_room(stack, depth, room), empty_rows(room)
+    with np.errstate(over="ignore"):  # as in compiled code
+        depth, filled = push(values, indices, stack, depth, rows, 0)
+    return first_rows(rows, filled), Residue(*(column[:depth] for column in stack))
 
 
 class CycleStream:
@@ -104,7 +116,7 @@ class CycleStream:
         """Write cycles after the first `filled` rows, which are moved to larger arrays if need be."""
         from processing.rainflow.kernels import count_block
 
-        for part in slices(samples, SLICE_SAMPLES):
+        for part in slices(as_samples(samples), SLICE_SAMPLES):
             room = self._depth + len(part)
             self._stack, rows = (
                 _with_room(self._stack, self._depth, room),
@@ -118,14 +130,10 @@ class CycleStream:
 
     def ending(self) -> tuple[Cycles, Residue]:
         """If the signal ended here: the cycles that its last sample would close, and the residue."""
-        from processing.rainflow.kernels import push
-
         value, index, *_ = self._tip
-        stack = tuple(np.append(column[: self._depth], column.dtype.type(0)) for column in self._stack)
-        rows, depth, filled = empty_rows(self._depth), self._depth, 0
-        if index >= 0:
-            depth, filled = push(np.array([value]), np.array([index], np.int64), stack, depth, rows, filled)
-        return first_rows(rows, filled), Residue(*(column[:depth] for column in stack))
+        tips = int(index >= 0)
+        stack = tuple(column[: self._depth] for column in self._stack)
+        return _pushed(np.full(tips, value), np.full(tips, index, np.int64), stack)
 
 
 def in_time_order(cycles: Cycles) -> Cycles:

@@ -9,11 +9,12 @@ import rainflow
 from hypothesis import given
 from hypothesis import strategies as st
 
+from processing.cycles import Cycles
 from processing.errors import ProcessingError
 from processing.rainflow import tally as rainflow_tally
 from processing.rainflow.counter import RainflowCounter, count_cycles
 from processing.rainflow.reference import verify
-from processing.rainflow.stream import CycleStream
+from processing.rainflow.stream import CycleStream, close_reversals
 
 ASTM = np.array([-2, 1, -3, 5, -1, 3, -4, 4, -2])
 ASTM_COUNTS = {3: 0.5, 4: 1.5, 6: 0.5, 8: 1, 9: 0.5}
@@ -238,3 +239,13 @@ def test_the_gate_applies_across_a_file_joint():
     expected = by_range(count_cycles(first + second, gate=5))
     assert 2 in by_range(count_cycles(first + second))
     assert by_range(merged.cycles()) == by_range(merged.largest()) == expected
+
+
+@given(signals(), st.integers(1, 3))
+def test_a_residue_is_closed_as_the_compiled_stream_would_close_it(signal, repeats):
+    signal = np.tile(signal[np.isfinite(signal)], repeats).astype(float)
+    closed, residue = close_reversals(signal, np.arange(len(signal)))
+    ours, streamed = Cycles.join([closed, residue.cycles("half")]), count_cycles(signal)
+    assert sorted(zip(*ours.columns().values(), strict=True)) == sorted(
+        zip(*streamed.columns().values(), strict=True)
+    )
