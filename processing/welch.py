@@ -6,7 +6,6 @@ That is: a Hann window, half overlap, each segment's mean removed, and a one-sid
 from dataclasses import dataclass, replace
 
 import numpy as np
-import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
@@ -16,7 +15,8 @@ from processing.errors import ProcessingError, require_positive
 from processing.tabular import Tabular
 
 MAX_SEGMENT_SAMPLES = 1 << 22
-_BATCH_SAMPLES = 1 << 17
+_SLICE_SAMPLES, _BATCH_SAMPLES = 1 << 19, 1 << 17
+_WORTH_COMPILING = 1 << 21  # samples; a shorter signal is done before numba would have loaded
 _ROUNDING_FLOOR = 1e-12  # of the highest density: nothing below it is a peak
 
 
@@ -186,6 +186,7 @@ class WelchAccumulator:
             raise ProcessingError(f"`segment_samples` is {segment_samples}. Give 2 to {MAX_SEGMENT_SAMPLES}.")
         self._rate_hz, self._length = rate_hz, segment_samples
         self._hop = segment_samples - segment_samples // 2
+        self._batch = max(_BATCH_SAMPLES // self._hop, 1)
         self._sum = _PeriodogramSum(segment_samples)
         self._pending: NDArray = np.empty(0, np.uint8)
         self._best_left_out: NDArray = np.empty(0)
@@ -199,12 +200,14 @@ class WelchAccumulator:
         block : array_like
             Consecutive samples of one channel. NaN, infinite and masked ones are invalid.
         """
-        for part in slices(as_samples(block), max(_BATCH_SAMPLES, self._length)):
+        for part in slices(as_samples(block), max(_SLICE_SAMPLES, self._length)):
             samples = np.concatenate([self._pending, part])
             segments = max((len(samples) - self._length) // self._hop + 1, 0)
-            if segments and not self._sum.add(samples, self._hop, segments):
-                self._add_with_gaps(sliding_window_view(samples, self._length)[:: self._hop])
-            self._pending = samples[segments * self._hop :]
+            for first in range(0, segments, self._batch):
+                batch, count = samples[first * self._hop :], min(self._batch, segments - first)
+                if not self._sum.add(batch, self._hop, count):
+                    self._add_with_gaps(sliding_window_view(batch, self._length)[:: self._hop][:count])
+            self._pending = samples[segments * self._hop :].copy()
 
     def result(self) -> Spectrum:
         """The spectrum of the samples so far. More blocks may follow."""
@@ -235,23 +238,22 @@ class _PeriodogramSum:
         self._window = np.hanning(length + 1)[:-1]
         self._single_window = self._window.astype(np.float32)
         self._squares = np.zeros(2 * length)
-        self._scratch = np.empty(0)
 
     def add(self, samples: NDArray, hop: int, segments: int) -> bool:
         """Add nothing, and return False, if a sample is invalid."""
-        from processing.welch_kernels import add_squares, taper_pairs
-
+        if self.segments * hop >= _WORTH_COMPILING:
+            from processing.welch_kernels import add_squares, taper_pairs
+        else:
+            add_squares, taper_pairs = _add_squares, _taper_pairs
         # Single precision is ample for 16-bit counts, and twice as fast; SciPy chooses likewise.
         samples = as_samples(samples)
         window: NDArray = self._window if samples.dtype.kind == "f" else self._single_window
-        size = (segments + 1) // 2 * len(self._squares)
-        if len(self._scratch) < size:
-            self._scratch = np.empty(size)
-        pairs = self._scratch.view(window.dtype)[:size].reshape(-1, len(self._squares))
+        pairs = np.empty(((segments + 1) // 2, len(self._squares)), window.dtype)
         if not taper_pairs(samples, hop, segments, window, pairs):
             return False
-        lines = scipy.fft.fft(pairs.view(np.result_type(window, np.complex64)), overwrite_x=True)
-        add_squares(lines.view(window.dtype), self._squares)
+        lines = pairs.view(np.result_type(window, np.complex64))
+        np.fft.fft(lines, norm="ortho", out=lines)  # without a norm, NumPy widens to double precision
+        add_squares(pairs, self._squares)
         self.segments += segments
         return True
 
@@ -259,13 +261,28 @@ class _PeriodogramSum:
         window, power = self._window, self._squares[::2] + self._squares[1::2]
         lines = np.arange(len(window) // 2 + 1)
         one_sided = power[lines] + np.where(2 * lines % len(window), power[-lines], 0)
-        density = one_sided / (self.segments * rate_hz * np.square(window).sum())
+        density = one_sided / (self.segments * rate_hz * np.square(window).mean())
         message = (
             "Invalid samples were interpolated for the spectrum, and segments that are more than half "
             "invalid were left out. The density may be too low; the counted life does not depend on it."
         )
         findings = (Finding("spectrum_gaps", message, "note"),) if has_gaps else ()
         return Spectrum(lines.astype(np.float64) * (rate_hz / len(window)), density, self.segments, findings)
+
+
+def _taper_pairs(samples: NDArray, hop: int, segments: int, window: NDArray, pairs: NDArray) -> bool:
+    """As `welch_kernels.taper_pairs`."""
+    rows = sliding_window_view(samples, len(window))[::hop][:segments]
+    if not np.isfinite(rows).all():
+        return False
+    tapered = (rows - rows.mean(axis=1, keepdims=True)) * window
+    pairs[-1] = 0
+    pairs[:, ::2], pairs[: segments // 2, 1::2] = tapered[::2], tapered[1::2]
+    return True
+
+
+def _add_squares(rows: NDArray, totals: NDArray) -> None:
+    totals += np.square(rows, dtype=np.float64).sum(axis=0)
 
 
 def _valid_samples(samples: NDArray) -> int:

@@ -75,10 +75,11 @@ def _states(motion: Motion) -> Floats:
 
 def _unexplained(activity: Floats, states: Floats) -> Floats:
     """At each lag, the share of the activity's variance that a level for each state leaves."""
-    from scipy.signal import fftconvolve
+    lags = len(activity) + len(states) - 1
+    length = 1 << lags.bit_length()
 
     def sums(where: Floats, values: Floats) -> Floats:
-        return fftconvolve(where.astype(float), values[::-1])
+        return np.fft.irfft(np.fft.rfft(where, length) * np.fft.rfft(values[::-1], length))[:lags]
 
     ones, known = np.ones(len(activity)), np.isfinite(states)
     count, squares = np.rint(sums(known, ones)), sums(known, activity**2)

@@ -4,8 +4,16 @@ import scipy
 from hypothesis import given
 from hypothesis import strategies as st
 
+from processing import welch as welch_module
 from processing.errors import ProcessingError
 from processing.welch import WelchAccumulator
+
+
+@pytest.fixture(scope="module", autouse=True, params=["NumPy", "compiled"])
+def _both_ways(request):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(welch_module, "_WORTH_COMPILING", 0 if request.param == "compiled" else np.inf)
+        yield
 
 
 def spectrum_of(*blocks, rate_hz=100.0, segment=256):
@@ -101,3 +109,12 @@ def test_motion_slower_than_the_lines_is_pointed_out():
 def test_bad_settings(rate_hz, segment):
     with pytest.raises(ProcessingError, match="Give"):
         WelchAccumulator(rate_hz, segment_samples=segment)
+
+
+def test_a_long_record_with_a_gap_equals_scipy_across_batches_and_the_change_of_loops(monkeypatch):
+    monkeypatch.setattr(welch_module, "_WORTH_COMPILING", 200_000)
+    signal = np.random.default_rng(0).normal(0, 1, 700_000)
+    signal[300_123] = signal[[300_122, 300_124]].mean()
+    expected = scipy.signal.welch(signal, 100, nperseg=1000)[1]
+    signal[300_123] = np.nan
+    np.testing.assert_allclose(spectrum_of(signal, segment=1000).density, expected, rtol=1e-6)
