@@ -3,6 +3,7 @@
 import functools
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
@@ -28,16 +29,26 @@ from processing.rainflow.counter import RainflowCounter
 from processing.statistics import Statistics, StatisticsAccumulator
 from processing.welch import WelchAccumulator
 
+_BLOCKS_AHEAD = 4
+
 
 class SignalProcessor:
     """Gives out samples whose values are `output.to_values(samples)`, from `start_s` into the recording.
 
     Where a straight line is all that is to be done, the samples stay raw counts and the line is applied to
     the accumulators' results. That is exact, and faster. `timing` is the source's, if known beforehand.
+    With a `spare_core`, cycles are counted beside the other work.
     """
 
-    def __init__(self, recording: Recording, spec: SignalSpec, timing: Timing | None = None) -> None:
-        self.recording, self.spec = recording, spec
+    def __init__(
+        self,
+        recording: Recording,
+        spec: SignalSpec,
+        timing: Timing | None = None,
+        *,
+        spare_core: bool = False,
+    ) -> None:
+        self.recording, self.spec, self._spare_core = recording, spec, spare_core
         self._source = source = recording.channels[spec.index]
         self._pauses = PauseFiller(timing) if timing and spec.fills_pauses else None
         self._cutter = Cutter.of(recording, spec, timing)
@@ -74,9 +85,8 @@ class SignalProcessor:
         if spec.envelope_points:
             accumulators["envelope"] = EnvelopeAccumulator(points=spec.envelope_points)
         if spec.cycles:
-            accumulators["rainflow"] = ByStretch(
-                lambda: RainflowCounter(gate=spec.gate / abs(self.output.scale)), starts
-            )
+            counter = ByStretch(lambda: RainflowCounter(gate=spec.gate / abs(self.output.scale)), starts)
+            accumulators["rainflow"] = _OnOwnThread(counter) if self._spare_core else counter
         if spec.spectrum:
             rate_hz = self.output.rate_hz or require_rate(self.recording, spec.index)
             samples = spec.segment_samples or int(np.clip(2 ** np.ceil(np.log2(4 * rate_hz)), 1024, 65536))
@@ -208,6 +218,25 @@ class SignalProcessor:
                 ", in part: a written copy is shorter than the clock." if self._pauses.shortened else "."
             )
         return [Finding("uneven_as_even", message)]
+
+
+class _OnOwnThread:
+    """An accumulator that takes each block while its caller goes on to the next."""
+
+    def __init__(self, accumulator: ByStretch) -> None:
+        self._accumulator, self._thread = accumulator, ThreadPoolExecutor(1)
+        self._adding: deque[Future] = deque()
+
+    def add(self, block: NDArray) -> None:
+        self._adding.append(self._thread.submit(self._accumulator.add, block.copy()))
+        while len(self._adding) > _BLOCKS_AHEAD:
+            self._adding.popleft().result()
+
+    def result(self) -> tuple[Any, ...]:
+        self._thread.shutdown()
+        for each in self._adding:
+            each.result()
+        return self._accumulator.result()
 
 
 def shared_time_base(

@@ -52,7 +52,8 @@ def scan(
     with bar as advance, error_context(recording.path):
         if timings is None:
             timings = timings_ahead(recording, specs, lambda share: advance(share / 2))
-        processors = [SignalProcessor(recording, spec, timings.get(spec.index)) for spec in specs]
+        spare = 2 * len(specs) <= available_cores()
+        processors = [SignalProcessor(recording, s, timings.get(s.index), spare_core=spare) for s in specs]
         with ThreadPoolExecutor(min(len(specs) + len(taps), available_cores())) as pool:
             working: list[Future] = []
             # The next block is read while the threads work on this one.

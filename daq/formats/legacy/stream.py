@@ -84,7 +84,11 @@ class DumpRecording(Recording):
         for words in self._fill(np.empty(min(total, BLOCK_WORDS // count, _BLOCK_FRAMES) * count, np.int16)):
             if not np.dtype(self._layout.dtype).isnative:
                 words = words.view(self._layout.dtype).astype(np.int16)
-            raw: dict[int, NDArray] = {index: words[index::count].copy() for index in indices}
+            # One allocation for all channels: the system would take many small ones back after each block.
+            columns = np.empty((len(indices), len(words) // count), np.int16)
+            raw: dict[int, NDArray] = dict(zip(indices, columns, strict=True))
+            for index, column in raw.items():
+                column[:] = words[index::count]
             if not self._in_range(words):
                 overflow += word_layouts.count_overflow(self._layout, words, count)
                 invalid = word_layouts.damaged(self._layout, words).reshape(-1, count)
