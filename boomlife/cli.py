@@ -1,5 +1,6 @@
 """The command line. A command's module is imported only when that command runs."""
 
+import atexit
 import gc
 import glob
 import importlib
@@ -20,7 +21,7 @@ BAD_INPUT = 2
 OUR_FAULT = 70  # EX_SOFTWARE of sysexits.h
 # Libraries' arguments that an option of another name sets.
 _SET_BY = {"indices": "channel", "unshunted": "zero", "windows_s": "window"}
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # at Python's 700, collecting takes a fifth of imports and drawing
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000  # at Python's 700, collecting takes a fifth of imports and drawing
 
 
 # Each is the function `command` in the module of its name in boomlife.commands.
@@ -190,13 +191,21 @@ def _report_failure(error: Exception) -> int:
     return OUR_FAULT
 
 
+def _tune_process() -> None:
+    """Settings for a process that is ours alone."""
+    # We spread channels over the cores ourselves, and idle BLAS threads spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # or Python searches every object for garbage on its way out
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run one command and exit: 0 on success, 2 on bad input, 70 on a fault of ours."""
     if arguments is None:
+        _tune_process()
         arguments = with_wildcards_expanded(sys.argv[1:]) if sys.platform == "win32" else sys.argv[1:]
     arguments = list(arguments)
     chosen = next((argument for argument in arguments if not argument.startswith("-")), None)
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a Windows code page lacks most letters
