@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 from boomcore.findings import RunFinding, merge_findings
@@ -31,6 +33,7 @@ from boomlife.pipeline.run_damage import GaugeDamage, with_pair, with_run, witho
 from boomlife.pipeline.runs import MeasuredRun, measure_runs
 from boomlife.pipeline.splitting import Split, split_records
 from boomlife.pipeline.tracks import follow_track, road_speed_findings, season_folders, season_of
+from boomlife.signals.scan import available_cores
 from boomlife.signals.summary import ChannelSummary
 from processing.cleaning.spans import ALWAYS, united, without
 from processing.statistics import Statistics
@@ -61,7 +64,7 @@ def assess_campaign(
         raise ValueError(
             "\n".join([f"{campaign.path}: none of its files can be used.", *errors[:_ERRORS_SHOWN]])
         )
-    return collection.results()
+    return replace(collection.results(), cache_folder=cache_folder)
 
 
 class _Collection:
@@ -107,6 +110,13 @@ class _Collection:
             return
         self.simulated |= summary.simulated
         channels = {each.name: each for each in summary.channels}
+        with ThreadPoolExecutor(available_cores()) as pool:  # sorting and powers, which NumPy does unlocked
+            for future in [
+                pool.submit(damage.add, run, gauges[name], channels[name], summary.markers)
+                for name, damage in self.damages.items()
+                if name in channels
+            ]:
+                future.result()
         for sensor in self.sensors:
             if (channel := channels.get(sensor.name)) is None:
                 known = self.channels.get(sensor.name)
@@ -114,10 +124,8 @@ class _Collection:
                 continue
             self.channels[sensor.name] = with_run(self.channels.get(sensor.name), sensor, run.name, channel)
             self.readings[sensor.name] = self.readings[sensor.name].merge(channel.readings_from_zero)
-            if damage := self.damages.get(sensor.name):
-                damage.add(run, gauges[sensor.name], channel, summary.markers)
-                if tracked.split and run.name in damage.exposures:
-                    self._divide(run, tracked.split, channel)
+            if tracked.split and (damage := self.damages.get(sensor.name)) and run.name in damage.exposures:
+                self._divide(run, tracked.split, channel)
         for pair in summary.pairs:
             key = pair.frame, pair.boom
             self.isolation[key] = with_pair(self.isolation.get(key), run.name, pair)

@@ -1,4 +1,4 @@
-"""File summaries kept by content and settings, so that a second report does only the new work."""
+"""File summaries and charts, kept by what they were made from, so that a second report does less."""
 
 import functools
 import hashlib
@@ -6,9 +6,9 @@ import os
 import re
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Generic, TypeVar
@@ -71,9 +71,7 @@ def cached(
     """The summary of the file at `path` under `settings`, and whether it was reused."""
     stamp = _stamp(path)
     settled_stamp = stamp if _STAMPS_SHOW_EDITS and _is_settled(path) else None
-    if folder and folder.name == USER_CACHE.name:
-        own = user_cache_folder()
-        folder = own / "summaries" if own else None
+    folder = _resolved(folder)
     location = folder / f"{_key(path, settings)}.npz" if folder else None
     if location and (entry := _load(location)):
         if _STAMPS_SHOW_EDITS and entry.stamp == stamp:
@@ -92,6 +90,25 @@ def cached(
     if location:
         _save(location, entry)
     return entry, False
+
+
+@contextmanager
+def renewing(folder: Path | None, name: str) -> Iterator[tuple[dict[str, str], dict[str, str]]]:
+    """The texts that this code last kept under `name`, and an empty dict for those that replace them."""
+    key = hashlib.sha256(f"{code_fingerprint()} {name}".encode()).hexdigest()[:40]
+    location = folder / "charts" / f"{key}.npz" if (folder := _resolved(folder)) else None
+    entry = location and _load(location)
+    earlier, new = entry.summary if entry else {}, dict[str, str]()
+    yield earlier, new
+    if location and new != earlier:
+        _save(location, Entry(new, "", None))
+
+
+def _resolved(folder: Path | None) -> Path | None:
+    if folder and folder.name == USER_CACHE.name:
+        own = user_cache_folder()
+        return own / "summaries" if own else None
+    return folder
 
 
 def _key(path: Path, settings: str) -> str:

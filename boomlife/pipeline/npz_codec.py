@@ -31,7 +31,8 @@ def digest(value: Any) -> str:
     arrays: dict[str, Any] = {}
     hashed = hashlib.sha256(json.dumps(_encode(value, arrays)).encode())
     for array in arrays.values():
-        hashed.update(f"{array.dtype.str} {array.shape}".encode() + array.tobytes())
+        hashed.update(f"{array.dtype.str} {array.shape}".encode())
+        hashed.update(np.ascontiguousarray(array).data)
     return hashed.hexdigest()
 
 

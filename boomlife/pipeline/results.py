@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal
 
 from boomcore.findings import RunFinding
@@ -261,6 +262,7 @@ class Results:
     season: SeasonResult | None = None
     tracks: tuple[RunTrack, ...] = ()
     places: PlacesResult | None = None
+    cache_folder: Path | None = None  # where the summaries are kept, and the charts will be
 
     @property
     def complete(self) -> bool:

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from boomlife.language import tr
-from boomlife.plots.style import BLUE, GREY, INK, PALE, RED, StyledFigure, literal, new_figure, styled
+from boomlife.plots.style import BLUE, GREY, INK, PALE, RED, StyledFigure, literal, new_chart_pair, styled
 from processing.loads import DamageTimeline, Event, Span
 
 _POINTS = 600
@@ -51,7 +51,7 @@ def damage_time_figure(
     timeline: DamageTimeline, *, events: Sequence[Event] = (), spans: Sequence[Span] = ()
 ) -> StyledFigure:
     """Damage done so far, above the damage in each slice of time. The worst events are numbered."""
-    figure, (total, slices) = new_figure(2, height_inches=3.8, sharex=True, height_ratios=(2, 1))
+    figure, total, slices = new_chart_pair(2.05, 1.05)
     times_s = np.linspace(timeline.start_s, timeline.end_s, _POINTS)
     _mark_spans(total, spans, timeline)
     total.plot(times_s, 100 * timeline.cumulative(times_s), color=BLUE, label=tr("This record"))

@@ -11,7 +11,6 @@ from matplotlib.collections import LineCollection
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 from numpy.typing import NDArray
-from scipy.optimize import isotonic_regression
 
 from boomlife.language import tr
 from boomlife.plots.style import (
@@ -88,6 +87,15 @@ def _packed(widths_em: NDArray, tiers: int) -> tuple[NDArray, float]:
     return centres, float(np.max(centres + widths_em / 2, initial=1.0))
 
 
+def _nearest_rising(values: NDArray) -> NDArray:
+    """Isotonic regression by its min-max formula. Importing SciPy's takes longer than ten charts."""
+    sums, at = np.append(0.0, np.cumsum(values)), np.arange(len(values))
+    lengths = at - at[:, None] + 1
+    means = np.where(lengths > 0, (sums[1:] - sums[:-1, None]) / np.maximum(lengths, 1), np.inf)
+    least_onwards = np.minimum.accumulate(means[:, ::-1], axis=1)[:, ::-1]
+    return np.where(lengths > 0, least_onwards, -np.inf).max(axis=0)
+
+
 def _arranged(gauges: Sequence[PlacedGauge], critical: str | None) -> tuple[list[str], NDArray, int, float]:
     """The labels, their widths, the tiers and the type size. Too many names give way to ranks."""
     names = [shortened(each.name, _LABEL_LETTERS) for each in gauges]
@@ -137,7 +145,7 @@ def boom_figure(
             continue
         packed, room = _packed(widths_em[side::2], tiers)
         # The least shift from their gauges that keeps the labels in order and apart.
-        shifts_m = isotonic_regression([each.position_m for each in own] - packed * em_m).x
+        shifts_m = _nearest_rising([each.position_m for each in own] - packed * em_m)
         centres_m = packed * em_m + np.clip(shifts_m, -edge_m, edge_m - room * em_m)
         for order, (gauge, label, x_m) in enumerate(zip(own, labels[side::2], centres_m, strict=True)):
             point = gauge.position_m, 0.0 if side else top_chord(gauge.position_m / half_width_m)

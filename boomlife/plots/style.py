@@ -2,16 +2,19 @@
 
 import functools
 import io
+import warnings
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, ParamSpec, Self, TypeVar
 
 import matplotlib
+import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from boomlife.errors import InputError
+from boomlife.plots.rulings import fix_rulings
 from daq.atomic import atomic_path
 
 INK, BLUE, RED, AMBER, GREY, PALE = "#1b2530", "#1f5f99", "#b3261e", "#d98e04", "#7a8591", "#d5dde5"
@@ -58,6 +61,34 @@ class StyledFigure(Figure):
     draw = styled(Figure.draw)
     savefig = styled(Figure.savefig)
 
+    charts: tuple[Axes, ...] = ()
+
+    def add_chart(self, bottom_inches: float, top_inches: float, right_inches: float = 0.2) -> Axes:
+        """Axes between these heights above the figure's foot, with their labels at fixed places."""
+        width, height = WIDTH_INCHES - _LEFT_INCHES - right_inches, top_inches - bottom_inches
+        box = _LEFT_INCHES, bottom_inches, width, height
+        axes = self.add_axes(tuple(box / np.tile(self.get_size_inches(), 2)))
+        axes.tick_params(bottom=False, left=False, pad=2)  # the grid marks them
+        axes.locator_params(nbins=6)
+        axes.xaxis.set_label_coords(0.5, -0.29 / height)
+        axes.yaxis.set_label_coords((0.2 - _LEFT_INCHES) / width, 0.5)
+        self.charts += (axes,)
+        return axes
+
+    @styled
+    def final_svg(self) -> str:
+        """The figure cannot be changed afterwards. Text stays text, drawn by the viewer's fonts."""
+        for axes in self.charts:
+            fix_rulings(axes)
+        svg = io.StringIO()
+        with matplotlib.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+            self.savefig(
+                svg, format="svg", dpi=130, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
+            )
+        text = svg.getvalue()
+        return text[text.index("<svg") :]
+
     def save(self, path: Path, *, inputs: Iterable[Path] = ()) -> Self:
         if path.suffix.lower() not in (".png", ".svg", ".pdf"):
             raise InputError(path, "the kind of picture is unknown", "End the name with .png, .svg or .pdf")
@@ -99,17 +130,15 @@ def new_chart(
 ) -> tuple[StyledFigure, Axes]:
     """One axes in fixed margins. A report has dozens, and fitting margins to labels doubles their time."""
     figure = StyledFigure(figsize=(WIDTH_INCHES, height_inches))
-    width, height = WIDTH_INCHES - _LEFT_INCHES - right_inches, height_inches - _BOTTOM_INCHES - top_inches
-    axes = figure.add_axes(
-        (
-            _LEFT_INCHES / WIDTH_INCHES,
-            _BOTTOM_INCHES / height_inches,
-            width / WIDTH_INCHES,
-            height / height_inches,
-        )
-    )
-    axes.tick_params(bottom=False, left=False, pad=2)  # the grid marks them
-    axes.locator_params(nbins=6)  # making and placing ticks is most of the drawing time
-    axes.xaxis.set_label_coords(0.5, -0.29 / height)
-    axes.yaxis.set_label_coords((0.2 - _LEFT_INCHES) / width, 0.5)
-    return figure, axes
+    return figure, figure.add_chart(_BOTTOM_INCHES, height_inches - top_inches, right_inches)
+
+
+def new_chart_pair(upper_inches: float, lower_inches: float) -> tuple[StyledFigure, Axes, Axes]:
+    """Two axes of these heights in fixed margins, with one x axis."""
+    between_inches = _BOTTOM_INCHES + lower_inches
+    figure = StyledFigure(figsize=(WIDTH_INCHES, between_inches + upper_inches + 0.24))
+    upper = figure.add_chart(between_inches + 0.12, between_inches + 0.12 + upper_inches)
+    lower = figure.add_chart(_BOTTOM_INCHES, between_inches)
+    upper.sharex(lower)
+    upper.tick_params(labelbottom=False)
+    return figure, upper, lower

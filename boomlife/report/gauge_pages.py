@@ -12,9 +12,9 @@ from boomlife.plots.cycles import cell_centres, matrix_figure
 from boomlife.plots.history import runs_figure
 from boomlife.plots.life import crack_figure, failure_chance_figure, sn_figure
 from boomlife.plots.spectrum import spectrum_figure
+from boomlife.report.charts import chart
 from boomlife.report.document import Banner, Block, Heading, Paragraph, Remarks, Table, table_of
 from boomlife.report.paperwork import Paperwork
-from boomlife.report.render import picture
 from boomlife.report.verdict_words import gauge_sentences, remedy_sentences
 from boomlife.report.wording import (
     UNKNOWN,
@@ -59,14 +59,12 @@ def gauge_pages(results: Results, gauge: GaugeResult, paperwork: Paperwork) -> I
         yield _matrix(gauge, gauge.season_matrix)
     if not assessment:
         return
-    yield picture(sn_figure(assessment), tr("The S-N curve, and the load spectrum of the required seasons."))
+    yield chart(tr("The S-N curve, and the load spectrum of the required seasons."), sn_figure, assessment)
     of_concern = gauge.verdict != "pass" or gauge is results.worst or gauge is results.next_to_inspect
     if of_concern and assessment.crack and assessment.crack.growing:
-        yield picture(crack_figure(assessment), tr("Crack length against hours of work."))
+        yield chart(tr("Crack length against hours of work."), crack_figure, assessment)
     if assessment.scatter and gauge is results.worst:
-        yield picture(
-            failure_chance_figure(assessment), tr("The chance of failure by the end of each season.")
-        )
+        yield chart(tr("The chance of failure by the end of each season."), failure_chance_figure, assessment)
 
 
 def _matrix(gauge: GaugeResult, matrix: RangeMeanMatrix) -> Block:
@@ -80,9 +78,9 @@ def _matrix(gauge: GaugeResult, matrix: RangeMeanMatrix) -> Block:
     )
     caption = tr("Rainflow matrix: the cycles of one season, without the static stress.")
     if not 0 < damage.sum() < math.inf:
-        return picture(matrix_figure(matrix, term("MPa")), caption)
+        return chart(caption, matrix_figure, matrix, term("MPa"))
     rings = tr("A ring's area is its cell's share of their damage, estimated at the cell's centre.")
-    return picture(matrix_figure(matrix, term("MPa"), damage), f"{caption} {rings}")
+    return chart(f"{caption} {rings}", matrix_figure, matrix, term("MPa"), damage)
 
 
 def _time_in_media(gauge: GaugeResult) -> dict[Medium, float]:
@@ -279,14 +277,12 @@ def _signal(channel: ChannelResult) -> Iterator[Block]:
         ("n", tr("Main frequency, Hz"), lambda levels: number(levels.dominant_frequency_hz)),
     )
     name = channel.settings.name
-    yield picture(
-        runs_figure(channel.traces, f"{term(channel.settings.kind)} ({unit})"),
-        tr("History of {channel}, thinned with every peak kept.", channel=name),
-    )
+    caption = tr("History of {channel}, thinned with every peak kept.", channel=name)
+    yield chart(caption, runs_figure, channel.traces, f"{term(channel.settings.kind)} ({unit})")
     if channel.spectrum:
         caption = tr(
             "Spectrum of {channel} in the run with the largest RMS, “{run}”.",
             channel=name,
             run=channel.spectrum_run,
         )
-        yield picture(spectrum_figure(channel.spectrum, unit), caption)
+        yield chart(caption, spectrum_figure, channel.spectrum, unit)

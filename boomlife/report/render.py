@@ -1,11 +1,10 @@
 """A document as one offline HTML file, and as an A4 PDF."""
 
 import base64
-import io
 import json
 import re
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from functools import partial
 from importlib import resources
@@ -15,10 +14,9 @@ from typing import Any
 import jinja2
 import matplotlib
 import typst
-from matplotlib.figure import Figure
 
 from boomlife.language import current_language, tr
-from boomlife.plots.style import shortened
+from boomlife.plots.style import StyledFigure, shortened
 from boomlife.report.document import Banner, Block, Document, Picture
 from boomlife.report.recognising import belongs_to
 from boomlife.version import __version__
@@ -29,16 +27,8 @@ _DECIMAL_LABEL = re.compile(r"(>−?\d+|\d(?=\.\d+ (?:Гц|мм)\b))\.(\d+(?:</t
 _BEYOND_BUNDLED_FONT = re.compile("[\u0590-\u1dff\u2c00-\U0010ffff]")
 
 
-def picture(figure: Figure, caption: str, *, whole: bool = False) -> Picture:
-    svg = io.StringIO()
-    # Text stays text, drawn by the viewer's fonts, so glyphs that matplotlib lacks do not matter.
-    with matplotlib.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(
-            svg, format="svg", dpi=130, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
-        )
-    text = svg.getvalue()
-    text = text[text.index("<svg") :]
+def picture(figure: StyledFigure, caption: str, *, whole: bool = False) -> Picture:
+    text = figure.final_svg()
     return Picture(_DECIMAL_LABEL.sub(r"\1,\2", text) if current_language() == "uk" else text, caption, whole)
 
 
@@ -85,7 +75,9 @@ def pdf_bytes(document: Document) -> bytes:
 
 
 def rendered(document: Document, stem: str) -> dict[str, str | bytes]:
-    return {f"{stem}.html": html_text(document), f"{stem}.pdf": pdf_bytes(document)}
+    with ThreadPoolExecutor(1) as typesetter:
+        pdf = typesetter.submit(pdf_bytes, document)
+        return {f"{stem}.html": html_text(document), f"{stem}.pdf": pdf.result()}
 
 
 def write_together(folder: Path, files: Mapping[str, str | bytes], inputs: Iterable[Path]) -> None:

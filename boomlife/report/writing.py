@@ -11,6 +11,7 @@ from boomlife.language import Language, tr, use_language
 from boomlife.pipeline.executors import Progress
 from boomlife.pipeline.results import Results
 from boomlife.report import audit_pages, overview_pages, summary_pages
+from boomlife.report.charts import reusing_charts
 from boomlife.report.document import Appendix, Block, Contents, Document, Picture
 from boomlife.report.front_page import front_page
 from boomlife.report.gauge_pages import gauge_pages, other_channels
@@ -61,7 +62,7 @@ def sprayer_document(
 ) -> Document:
     settings = results.campaign.settings
     expected, drawn = _PICTURES_OF_A_CHANNEL * len(results.channels) + _OTHER_PICTURES, 0
-    with use_language(language):
+    with use_language(language), reusing_charts(results.cache_folder, results.campaign.path):
         blocks = []
         for block in _blocks(results, paperwork):
             blocks.append(block)

@@ -9,10 +9,12 @@
 )
 
 // Gives a very long word places to break, so that it cannot run off the page, and keeps a unit by its number.
+#let long-words = (12, 18, 24, 40).map(n => (str(n), regex("\\S{" + str(n) + ",}"))).to-dict()
+#let number-and-unit = regex("(\\d) (%|h\\b|год\\b)")
 #let wrap(string, longest: 24) = string.replace(
-  regex("\\S{" + str(longest) + ",}"),
+  long-words.at(str(longest)),
   word => word.text.clusters().chunks(8).map(part => part.join()).join("\u{200b}"),
-).replace(regex("(\\d) (%|h\\b|год\\b)"), found => found.captures.join("\u{a0}"))
+).replace(number-and-unit, found => found.captures.join("\u{a0}"))
 #let small(string) = text(size: 7.5pt, fill: grey, wrap(string))
 
 #set document(title: doc.title, date: none)
