@@ -29,14 +29,21 @@ def with_line(text, *, replace=False, **dialect):
 def test_plain_lines_are_read_by_pyarrow(read, monkeypatch, separator, decimal, end):
     parsed, parse = [], arrow_parser.parse_with_arrow
     monkeypatch.setattr(
-        arrow_parser,
-        "parse_with_arrow",
-        lambda *given, **named: parsed.append(parse(*given, **named)) or parsed[-1],
+        arrow_parser, "parse_with_arrow", lambda *given: parsed.append(parse(*given)) or parsed[-1]
     )
     got = read("".join(lines(separator, decimal)).replace("\n", end))
     assert_array_equal(np.transpose(got.values), VALUES)
     assert (got.rates, got.kinds) == ([100, 100], set())
     assert sum(rows.count for rows in parsed) > 3000
+
+
+@pytest.mark.parametrize("form", ["{:.0f}", "{:+.3f}", "{:14.6f}", "{:.7E}", "{!r}", "{:.18e}"])
+def test_values_equal_pythons_to_the_last_bit(read, form):
+    random = np.random.default_rng(0)
+    values = random.choice([-1, 1], 20_000) * 10 ** random.uniform(-3, 7, 20_000)
+    cells = [form.format(value) for value in values.tolist()]
+    got = read("x\n" + "\n".join(cells) + "\n", invalid_value=np.nan)
+    assert_array_equal(got.values[0], [float(cell) for cell in cells])
 
 
 @pytest.mark.parametrize(

@@ -61,7 +61,7 @@ def test_pyarrow_and_the_line_parser_agree(read, small_chunks, monkeypatch, edit
     content = b"t_s,a,b,note\n" + BODY[:5000] + mutated(BODY[5000:], edits)
     quick = read(content)
     with monkeypatch.context() as patch:
-        patch.setattr("daq.formats.text.parse.arrow_parser.parse_with_arrow", lambda *_, **__: None)
+        patch.setattr("daq.formats.text.parse.arrow_parser.parse_with_arrow", lambda *_: None)
         by_line = read(content)
     assert_array_equal(quick.values, by_line.values)
 

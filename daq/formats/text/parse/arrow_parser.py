@@ -14,14 +14,12 @@ from daq.formats.text.source import count_lines
 _MAX_STAMP_BYTES = 64
 
 
-def parse_with_arrow(data: bytes, layout: Layout, *, compiled: bool = False) -> Rows | None:
+def parse_with_arrow(data: bytes, layout: Layout) -> Rows | None:
     """None sends the lines to the line parser, which alone decides what an odd line means."""
     numbers, stamps = layout.indices("number"), layout.written
     marks = {layout.columns[index].decimal or "." for index in numbers}
     if len(marks) != 1 or layout.separator in marks:
         return None
-    if compiled and (rows := _parse_compiled(data, layout, next(iter(marks)))):
-        return rows
     if layout.separator == SPACES:
         data = _single_spaced(data)
     first_line = data[:65536].lstrip(b"\r\n").split(b"\n", 1)[0].split(b"\r", 1)[0]
@@ -37,22 +35,6 @@ def parse_with_arrow(data: bytes, layout: Layout, *, compiled: bool = False) -> 
     if (len(types) < width or layout.labels) and _may_hide_rows(data, table.num_rows):
         return None
     return _rows(table, layout)
-
-
-def _parse_compiled(data: bytes, layout: Layout, decimal: str) -> Rows | None:
-    numbers = layout.indices("number")
-    if numbers[-1] >= len(numbers) or layout.written or data[-1:] != b"\n":
-        return None
-    from daq.formats.text.parse.kernel import parse_rows
-
-    characters = np.frombuffer(data, np.uint8)
-    count = int(np.count_nonzero(characters == ord("\n")))
-    if count * len(numbers) > len(data):
-        return None  # mostly empty lines, for which no room need be made
-    columns = np.empty((len(numbers), count))
-    if not parse_rows(characters, ord(layout.separator), ord(decimal), columns):
-        return None
-    return Rows(count, dict(enumerate(columns)), {}, {})
 
 
 def _read(data: bytes, layout: Layout, width: int, types: dict[int, Any], decimal: str) -> Any:

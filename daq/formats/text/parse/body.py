@@ -13,7 +13,6 @@ from daq.formats.text.source import Chunk, Source, count_lines, last_line_end
 _PIECE_BYTES = 2**15
 _TAIL_BYTES = 2**13
 _THREADS = min(os.cpu_count() or 1, 4)
-_COMPILED_FROM_BYTES = 100 * 2**20
 
 
 class Body:
@@ -52,12 +51,11 @@ class Body:
     def _attempts(self) -> Iterator[tuple[Chunk, "Future[tuple[Layout, Rows | None]] | None", bool]]:
         """Chunks, each tried by the Arrow parser on another thread while those before it are used."""
         ahead: deque[tuple[Chunk, Future[tuple[Layout, Rows | None]] | None, bool]] = deque()
-        compiled = self._source.path.stat().st_size >= _COMPILED_FROM_BYTES
         parser = self._parser
         with ThreadPoolExecutor(_THREADS) as pool:
             for chunk, last in _with_tail(self._source.chunks(parser.layout.start)):
                 worthwhile = not (last or self._keep_cells or parser.in_other_table)
-                attempt = pool.submit(_try_arrow, chunk.data, parser.layout, compiled) if worthwhile else None
+                attempt = pool.submit(_try_arrow, chunk.data, parser.layout) if worthwhile else None
                 ahead.append((chunk, attempt, last))
                 if len(ahead) > _THREADS + 1:
                     yield ahead.popleft()
@@ -75,10 +73,10 @@ class Body:
         return parser.parse(piece.data, piece.offset)
 
 
-def _try_arrow(data: bytes, layout: Layout, compiled: bool = False) -> tuple[Layout, Rows | None]:
+def _try_arrow(data: bytes, layout: Layout) -> tuple[Layout, Rows | None]:
     from daq.formats.text.parse.arrow_parser import parse_with_arrow
 
-    return layout, parse_with_arrow(data, layout, compiled=compiled)
+    return layout, parse_with_arrow(data, layout)
 
 
 def _with_tail(chunks: Iterator[Chunk]) -> Iterator[tuple[Chunk, bool]]:
