@@ -28,6 +28,7 @@ def aligned_frame(
 
 
 def _axes(path: Path, stamps: Mapping[str, NDArray], timings: Mapping[str, Timing]) -> dict[str, pd.Index]:
+    """The arrays in `stamps` become the axes, in place."""
     if all(timing.rate_hz is None for timing in timings.values()):
         return {name: pd.RangeIndex(timing.samples, name="sample") for name, timing in timings.items()}
     if untimed := [name for name, timing in timings.items() if timing.rate_hz is None and timing.samples > 1]:
@@ -36,25 +37,27 @@ def _axes(path: Path, stamps: Mapping[str, NDArray], timings: Mapping[str, Timin
     usable = {
         name: times_s
         for name, times_s in stamps.items()
-        if 0 < len(times_s) == timings[name].samples
-        and np.isfinite(times_s[0])
-        and np.all(np.diff(times_s) > 0)
+        if 0 < len(times_s) == timings[name].samples and np.isfinite(times_s[0]) and _rises(times_s)
     }
     origin_s = min((times_s[0] for times_s in usable.values()), default=0.0)
     axes = {}
     for name, timing in timings.items():
         if name in usable:
-            times_s = usable[name] - origin_s
+            times_s = np.subtract(usable[name], origin_s, out=usable[name])
         else:
             times_s = np.nan_to_num(timing.seconds(np.arange(timing.samples)))
         # Rounding lets channels of different rates meet in the rows that they share.
-        axes[name] = pd.Index(_rising(times_s.round(9)), name="time_s")
+        axes[name] = pd.Index(_rising(times_s.round(9, out=times_s)), name="time_s", copy=False)
     return axes
+
+
+def _rises(times_s: NDArray) -> bool:
+    return bool(np.all(times_s[1:] > times_s[:-1]))
 
 
 def _rising(times_s: NDArray) -> NDArray:
     """Uneven samples placed at their mean rate can overrun the next break; keep them in order."""
-    if np.all(np.diff(times_s) > 0):
+    if _rises(times_s):
         return times_s
     nudges_s = np.arange(len(times_s)) * 1e-9
     return np.maximum.accumulate(times_s - nudges_s) + nudges_s

@@ -14,6 +14,7 @@ from boomcore.display import Displayed
 from boomcore.findings import Finding
 from daq.clock import Clock, UnitTrust, overridden_rate
 from daq.errors import DaqError
+from daq.growing import GrowingArray
 from daq.naming import find_name, listing, some_of, unique_names
 from daq.options import ReadOptions
 from daq.timing import Timing
@@ -266,7 +267,11 @@ class Recording(ABC):
             The values in the channel's unit, with NaN for invalid samples.
         """
         index = self.index_of(channel)
-        return self._values(index, [block.raw[index] for block in self.blocks([index]) if index in block.raw])
+        raw = GrowingArray()
+        for block in self.blocks([index]):
+            if index in block.raw:
+                raw.append(block.raw[index], block.progress)
+        return self._values(index, raw)
 
     def to_frame(self, channels: Sequence[str | int] | None = None) -> DataFrame:
         """Read whole channels into a DataFrame.
@@ -289,11 +294,11 @@ class Recording(ABC):
         wanted = [channels] if isinstance(channels, str) else channels
         indices = range(len(self.channels)) if wanted is None else [self.index_of(each) for each in wanted]
         names = {index: self.channels[index].name for index in indices}
-        raw: dict[int, list[NDArray]] = {index: [] for index in names}
+        raw = {index: GrowingArray() for index in names}
         stamps: dict[str, list[NDArray]] = {name: [] for name in names.values()}
         for block in self.blocks(indices):
             for index in block.raw.keys() & raw.keys():
-                raw[index].append(block.raw[index])
+                raw[index].append(block.raw[index], block.progress)
                 if index in block.times_s and self.forced_rate_hz is None:
                     stamps[names[index]].append(block.times_s[index])
         values = {name: self._values(index, raw.pop(index)) for index, name in names.items()}
@@ -301,8 +306,8 @@ class Recording(ABC):
         frame.attrs["units"] = {name: self.channels[index].unit for index, name in names.items()}
         return frame
 
-    def _values(self, index: int, parts: Sequence[NDArray]) -> NDArray[np.float64]:
-        channel, raw = self.channels[index], np.concatenate([np.empty(0), *parts], dtype=np.float64)
+    def _values(self, index: int, gathered: GrowingArray) -> NDArray[np.float64]:
+        channel, raw = self.channels[index], gathered.finish()
         return raw if (channel.scale, channel.offset) == (1, 0) else channel.to_values(raw)
 
     def _estimate_rates(self, first_block: Block) -> None:

@@ -3,10 +3,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from daq import Timing, from_arrays, open_recording, write_parquet
 from daq.errors import DaqError
+from daq.growing import GrowingArray
 from daq.memory import ArrayRecording
 from daq.options import ReadOptions
 from daq.recording import Block, Channel, Recording
@@ -123,3 +126,17 @@ def test_a_stored_finding_in_an_older_wording_is_not_repeated(tmp_path):
     stored = open_recording(tmp_path / "slow.parquet")
     stored.read()
     assert stored.findings == (now,)
+
+
+@given(st.lists(st.tuples(st.integers(0, 40), st.floats(0, 1)), max_size=12))
+def test_blocks_are_gathered_whatever_progress_they_claim(blocks):
+    gathered, count = GrowingArray(), 0
+    for length, progress in blocks:
+        gathered.append(np.arange(count, count := count + length, dtype=np.int16), progress)
+    assert_array_equal(gathered.finish(), np.arange(count, dtype=np.float64), strict=True)
+
+
+def test_a_frame_leaves_the_stamps_of_its_source_alone():
+    stamps = np.array([50.0, 50.1, 50.2])
+    frame = Listed([Channel("a")], [({0: np.ones(3)}, {0: stamps})]).to_frame()
+    assert (frame.index.tolist(), stamps.tolist()) == ([0, 0.1, 0.2], [50.0, 50.1, 50.2])
