@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 Word = Literal["u16le", "u16be", "s16le", "s16be"]
 TimeUnit = Literal["s", "ms", "us", "ns", "min", "h"]
@@ -58,10 +58,18 @@ class ReadOptions:
     table: str | None = None
 
     def __post_init__(self) -> None:
+        # Every reader may count on text here, and on one spelling of "none".
+        if self.table is not None:
+            object.__setattr__(self, "table", str(self.table))
+        if self.time_column is not None:
+            column = str(self.time_column)
+            object.__setattr__(self, "time_column", "none" if column.lower() == "none" else column)
         if self.rate_hz is not None and not (math.isfinite(self.rate_hz) and self.rate_hz > 0):
             raise ValueError(f"the sample rate is {self.rate_hz} Hz. Give a rate above zero.")
         if self.channel_count is not None and self.channel_count < 1:
             raise ValueError(f"the channel count is {self.channel_count}. Give 1 or more.")
+        if self.word not in (None, *get_args(Word)):
+            raise ValueError(f"the word layout is {self.word!r}. Give one of {', '.join(get_args(Word))}.")
         if self.header_bytes is not None and self.header_bytes < 0:
             raise ValueError(f"the header size is {self.header_bytes} bytes. Give 0 or more.")
         if self.decimal not in (None, ".", ","):

@@ -1,5 +1,6 @@
 """A recording inside gzip or ZIP, or the arrays of an .npz. It is unpacked to a scratch folder of its own."""
 
+import copy
 import gzip
 import os
 import re
@@ -21,6 +22,7 @@ from daq.formats.arrays import npy
 from daq.naming import find_name, listing
 from daq.options import ReadOptions
 from daq.recording import Block, Channel, Recording
+from daq.timing import Timing
 
 ALWAYS_ALLOWED_BYTES = 1 << 30
 LARGEST_EXPANSION = 200
@@ -116,7 +118,7 @@ def _choose(path: Path, names: Sequence[str], table: str | None) -> tuple[int, s
         raise DaqError(path, "it is an archive without files", "Give the file that the logger wrote")
     likely = [name for name in names if not _COMPANION.fullmatch(name)] or names
     if table is not None:
-        wanted, _, rest = (table, "", "") if table in names else str(table).partition(":")
+        wanted, _, rest = (table, "", "") if table in names else table.partition(":")
         leaves = [name.rpartition("/")[2] for name in names]
         for spelling in (names, leaves, [leaf.rpartition(".")[0] for leaf in leaves]):
             if spelling.count(wanted) == 1:
@@ -216,13 +218,19 @@ class _Scratch:
 
 
 class UnpackedRecording(Recording):
-    """The recording inside, under the archive's path. All other state is the inner recording's."""
+    """The recording inside, under the archive's path. All other state is the inner recording's.
+
+    So is every method that a format may override, as a capture does.
+    """
 
     def __init__(self, path: Path, inner: Recording, scratch: _Scratch, findings: Sequence[Finding]) -> None:
         self.path, self._inner, self._scratch, self._own_findings = path, inner, scratch, tuple(findings)
 
     def __getattr__(self, name: str) -> Any:
         return getattr(object.__getattribute__(self, "_inner"), name)
+
+    def __copy__(self) -> "UnpackedRecording":
+        return UnpackedRecording(self.path, copy.copy(self._inner), self._scratch, self._own_findings)
 
     @property
     def channels(self) -> tuple[Channel, ...]:
@@ -235,6 +243,17 @@ class UnpackedRecording(Recording):
     @property
     def findings(self) -> tuple[Finding, ...]:
         return (*self._own_findings, *self._inner.findings)
+
+    def index_of(self, channel: str | int | None = None) -> int:
+        with _naming(self.path, self._scratch.folder):
+            return self._inner.index_of(channel)
+
+    def forget_calibration(self, indices: Sequence[int]) -> None:
+        self._inner.forget_calibration(indices)
+
+    def timing(self, index: int) -> Timing:
+        with _naming(self.path, self._scratch.folder):
+            return self._inner.timing(index)
 
     def blocks(self, indices: Sequence[int] | None = None) -> Iterator[Block]:
         with _naming(self.path, self._scratch.folder):

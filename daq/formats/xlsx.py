@@ -80,7 +80,7 @@ def locate_in_workbook(
     candidates = [sheet.name for sheet in sorted(sheets, key=lambda sheet: sheet.hidden)]
     table = ""
     if options.table is not None:
-        sheet, _, table = str(options.table).partition(":")
+        sheet, _, table = options.table.partition(":")
         candidates = [names[find_name(path, "sheet", sheet, names)]]
     found = []
     for name in candidates:

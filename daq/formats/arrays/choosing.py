@@ -166,8 +166,8 @@ def choose(path: Path, tree: Tree, options: ReadOptions) -> Plan:
         for column in columns
         if column not in clocks and not column.seconds_per_tick
     }
-    whole = options.table is None or not signals
-    chosen = _histories(tree, signals) if whole else _picked(path, list(signals), str(options.table))
+    wanted = options.table if signals else None
+    chosen = _histories(tree, signals) if wanted is None else _picked(path, list(signals), wanted)
     if not chosen:
         held = [f"{key} {array.dtype} {array.shape}".strip()[:80] for key, array in tree.arrays.items()]
         cause = f"it holds no time history ({some_of(held, 5) or 'no array of numbers'})"
@@ -178,7 +178,7 @@ def choose(path: Path, tree: Tree, options: ReadOptions) -> Plan:
     used = dict.fromkeys(column.key for column in (*chosen, *used_clocks))
     findings = [*tree.findings, *(each for key in used for each in findings_by_key[key])]
     findings += [each for _, guesses in stamps.values() for each in guesses]
-    if whole:
+    if wanted is None:
         reason = "not being time histories (`table` reads any real vector by name)"
         findings += adapting.left_out([key for key in tree.arrays if key not in used], reason)
     namesakes = Counter(column.name for column in chosen)

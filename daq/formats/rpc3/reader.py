@@ -88,9 +88,8 @@ class Rpc3Recording(Recording):
             raise
         except ValueError as error:
             raise adapting.damaged(path, _TITLE, error) from error
-        groups, rest = divmod(
-            (path.stat().st_size - self._start) // self._dtype.itemsize, count * self._group
-        )
+        self._data_bytes = path.stat().st_size - self._start
+        groups, rest = divmod(self._data_bytes // self._dtype.itemsize, count * self._group)
         # A broken group counts as far as its last channel goes, so that all channels stay equally long.
         self._samples = min(stated, groups * self._group + max(0, rest - (count - 1) * self._group))
         if not self._samples:
@@ -103,9 +102,11 @@ class Rpc3Recording(Recording):
     def _read_groups(self) -> Iterator[NDArray]:
         """Arrays of groups by channels by points."""
         group_bytes = len(self.channels) * self._group * self._dtype.itemsize
+        step = max(1, _BLOCK_BYTES // group_bytes) * group_bytes
         with self.path.open("rb") as file:
             file.seek(self._start)
-            while data := file.read(max(1, _BLOCK_BYTES // group_bytes) * group_bytes):
+            for done in range(0, self._data_bytes, step):
+                data = adapting.read_exactly(file, min(step, self._data_bytes - done))
                 padded = data + bytes(-len(data) % group_bytes)
                 yield np.frombuffer(padded, self._dtype).reshape(-1, len(self.channels), self._group)
 

@@ -13,6 +13,7 @@ from daq.formats import adapting
 from daq.formats.headings import is_time_name
 from daq.formats.tdms import segments
 from daq.memory import BLOCK_SAMPLES, as_samples
+from daq.naming import find_name
 from daq.options import SECONDS_PER, ReadOptions
 from daq.recording import Block, Channel, Recording
 
@@ -43,9 +44,18 @@ def _rate_hz(channel: Any) -> float | None:
     return adapting.rate_of(float(step) * (_seconds_per_x(channel) or 1.0)) if step else None
 
 
-def _is_clock(file: BinaryIO, tdms: segments.Contents, channel: Any, options: ReadOptions) -> bool:
-    if options.time_column is not None:
-        return channel.name == options.time_column
+def _chosen_clock(path: Path, tdms: segments.Contents, wanted: str | None) -> str | None:
+    """The name that `time_column` means. Waveforms have a rate of their own, and need no such channel."""
+    channels = [each for group in tdms.groups() for each in group.channels()]
+    if wanted is None or wanted == "none" or all(map(_rate_hz, channels)):
+        return wanted
+    names = [each.name for each in channels]
+    return names[find_name(path, "channel", wanted, names)]
+
+
+def _is_clock(file: BinaryIO, tdms: segments.Contents, channel: Any, chosen: str | None) -> bool:
+    if chosen is not None:
+        return channel.name == chosen
     if channel.dtype.kind not in "iuf" or not is_time_name(channel.name):
         return channel.dtype.kind == "M"
     return adapting.is_clock(channel.name, _unit(channel), segments.first_values(file, tdms, channel))
@@ -80,9 +90,10 @@ class TdmsRecording(Recording):
         with segments.Prefix(path, size) as file, segments.guarded(path) as complaints:
             tdms = self._tdms = segments.Contents(file)
             _check_scales(tdms)
+            chosen = _chosen_clock(path, tdms, options.time_column)
             for group in tdms.groups():
                 clocks = [
-                    each for each in group.channels() if len(each) and _is_clock(file, tdms, each, options)
+                    each for each in group.channels() if len(each) and _is_clock(file, tdms, each, chosen)
                 ]
                 channels += self._add_group(group, clocks, tdms.file_status.incomplete_final_segment)
                 findings += (

@@ -74,6 +74,14 @@ def test_rpc3_cut_short(opened):
     assert kinds(recording) == {"truncated"}
 
 
+@pytest.mark.parametrize("lost_bytes", [3000, 4096])
+def test_rpc3_that_shrinks_after_opening_invents_no_zeros(opened, lost_bytes):
+    recording = opened(content := files.rpc3(RIG, "<f4"))
+    recording.path.write_bytes(content[:-lost_bytes])
+    with pytest.raises(DaqError, match="shrank"):
+        recording.read(2)
+
+
 @pytest.mark.parametrize("change", [{"FILE_TYPE": "MATRIX"}, {"FORMAT": "ASCII"}, {"SCALE.CHAN_1": "nan"}])
 def test_rpc3_of_another_kind_is_refused(opened, change):
     with pytest.raises(DaqError, match=next(iter(change.values()))):
@@ -106,6 +114,14 @@ def test_tdms_time_channel(opened, dates):
     recording = opened(written_tdms([("g", "Time", stamps, {"unit_string": "s"})], [("g", "load", WAVE)]))
     assert recording.channels[0].rate_hz == pytest.approx(200)
     assert names(recording) == ["load"] and kinds(recording) == {"time_gap"}
+
+
+def test_tdms_time_channel_is_chosen_as_any_other_column(opened):
+    content = written_tdms([("g", "Clock A", TIME_S), ("g", "load", WAVE)])
+    for choice in ("Clock A", "clock_a", "1"):
+        assert about(opened(content, time_column=choice)) == [("load", None, 200)]
+    with pytest.raises(DaqError, match="Did you mean 'Clock A'"):
+        opened(content, time_column="Clok A")
 
 
 @pytest.mark.parametrize("interleaved", [False, True])
@@ -299,7 +315,8 @@ def test_mat_matrix_whose_first_column_is_time(opened):
     recording = opened(content)
     assert about(recording) == [("data(2)", None, 200)]
     assert kinds(recording) == {"time_column_guessed"}
-    assert names(opened(content, time_column="none")) == ["data(1)", "data(2)"]
+    for spelling in ("none", "None"):
+        assert names(opened(content, time_column=spelling)) == ["data(1)", "data(2)"]
 
 
 def test_mat_structs_keep_their_own_rates(opened):

@@ -53,6 +53,17 @@ def test_an_unreadable_file(opened, monkeypatch):
         open_recording(path)
 
 
+def test_a_word_that_is_no_layout_is_refused_with_the_choices(opened):
+    with pytest.raises(ValueError, match="u16le, u16be, s16le, s16be"):
+        opened(COUNTS.astype("<u2").tobytes(), word="int16")
+
+
+def test_a_run_in_a_folder_is_chosen_by_a_plain_number(tmp_path):
+    for number in (1, 2):
+        (COUNTS + number).astype("<u2").tofile(tmp_path / f"Data{number}.dat")
+    assert open_recording(tmp_path, table=2, channel_count=2).read(1)[0] == COUNTS[0, 0] + 2
+
+
 @functools.cache
 def sound_file(kind):
     if kind == "parquet":

@@ -1,3 +1,5 @@
+import gzip
+
 import numpy as np
 import pytest
 
@@ -176,6 +178,26 @@ def test_a_later_calibration_starts_from_the_readings_with_their_drift_removed(p
     recording = zeroed_at_2060(path, Conversion(None, 0.5, 2048, "MPa"))
     recording.forget_calibration([0])
     assert (recording.read()[[0, -1]].tolist(), recording.channels[0].unit) == ([2048, 2148], None)
+
+
+def packed(path):
+    path.with_suffix(".gz").write_bytes(gzip.compress(path.read_bytes()))
+    return open_recording(path.with_suffix(".gz"))
+
+
+def test_a_packed_capture_gives_its_readings_to_a_later_calibration(path):
+    zeroed_at_2060(path, Conversion(1, 0.5, 2048, "MPa", name="root"))
+    recording = packed(path)
+    recording.forget_calibration([recording.index_of("ch1")])
+    assert (recording.read()[[0, -1]].tolist(), recording.channels[0].unit) == ([2048, 2148], None)
+
+
+def test_a_packed_capture_keeps_its_gap_and_outlives_a_conversion(fixtures, path):
+    path.write_bytes((fixtures / "capture" / "version-1.cap").read_bytes())
+    recording = packed(path)
+    write_parquet(recording, path.with_suffix(".parquet"))
+    assert recording.timing(0).breaks == ((20, pytest.approx(5.0)),)
+    assert (recording.read(1).tolist(), recording.channels[0].unit) == ([-2, 2] * 15, "MPa")
 
 
 def test_a_later_calibration_is_told_of_a_zero_that_it_replaces(path):

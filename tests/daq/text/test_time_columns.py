@@ -47,7 +47,7 @@ def test_a_counter_needs_its_unit_or_a_rate(read):
 
 def test_the_time_column_can_be_named(read):
     content = "a,k,Time\n" + "".join(f"{value},{index / 5},{index}\n" for index, value in enumerate(SIGNAL))
-    for column in ("k", "2"):
+    for column in ("k", "2", 2):
         got = read(content, time_column=column)
         assert (got.names, got.rates) == (["a"], [5])
 

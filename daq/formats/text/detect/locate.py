@@ -61,9 +61,8 @@ def _heads(source: Source, start: int) -> Iterator[tuple[bytes, bool]]:
 
 
 def _table_number(path: Path, options: ReadOptions) -> int | None:
-    if options.table is None:
+    if (text := options.table) is None:
         return None
-    text = str(options.table)
     if not text.isdecimal() or not 1 <= int(text[:9]) <= 1000:
         raise DaqError(path, f"there is no table {text!r}", "Give `table` a number from 1")
     return int(text)

@@ -75,7 +75,7 @@ def find_sensors(
     texts = tuple(layout.indices("text"))
     sample = Body(source, replace(layout, labels=texts)).first_rows(head_bytes)
     whole = layout, sample, [Sensor((), sample)]
-    if sample.count < 4 or layout.only_table or (options.time_column or "").lower() == "none":
+    if sample.count < 4 or layout.only_table or options.time_column == "none":
         return whole
     labels, doubtful = _label_columns(source, layout, sample, options)
     for later in () if labels else _first_changes(source, replace(layout, labels=texts), sample):

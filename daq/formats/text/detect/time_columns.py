@@ -35,7 +35,7 @@ def plan_time(
 ) -> TimePlan:
     """`sample` is the first rows. `all_rows` is called only for what they leave open."""
     numbers = layout.indices("number")
-    if options.time_column in ("none", "None", "NONE"):
+    if options.time_column == "none":
         return TimePlan(dict.fromkeys(numbers))
     findings: list[Finding] = []
     split = split_clock(layout, sample) if options.time_column is None else None
