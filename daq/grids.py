@@ -52,12 +52,12 @@ def read_grids(path: Path) -> Iterator[Grid]:
 
 def merged_cells(path: Path, grid: Grid) -> list[tuple[range, range]]:
     """The rows and columns, from 0, of each merged block. Only an .xlsx workbook tells them."""
-    if grid.sheet is None or xlsx._format(path) != "xlsx":
+    if grid.sheet is None or xlsx.format_of(path) != "xlsx":
         return []
     from openpyxl.utils import range_boundaries
 
     # openpyxl streams no merged ranges, and its full reader makes an object for each cell in them.
-    with xlsx._workbook(path) as workbook, workbook[grid.sheet]._get_source() as source:
+    with xlsx.open_workbook(path) as workbook, workbook[grid.sheet]._get_source() as source:
         text = source.read(_MAX_SHEET_XML_BYTES)
         if source.read(1):
             raise _too_large(path)

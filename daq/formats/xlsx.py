@@ -116,7 +116,7 @@ def _is_data(source: "Source", layout: "Layout") -> bool:
 
 
 @contextmanager
-def _workbook(path: Path) -> Iterator[Any]:
+def open_workbook(path: Path) -> Iterator[Any]:
     import openpyxl
 
     try:
@@ -134,7 +134,7 @@ def _workbook(path: Path) -> Iterator[Any]:
         ) from error
 
 
-def _format(path: Path) -> str:
+def format_of(path: Path) -> str:
     if read_head(path).startswith(_COMPOUND_FILE):
         return "xls"
     sizes = member_sizes(path)
@@ -152,10 +152,10 @@ def _format(path: Path) -> str:
 
 
 def sheets_of(path: Path) -> tuple[str, list[_Sheet]]:
-    if (format := _format(path)) != "xlsx":
+    if (format := format_of(path)) != "xlsx":
         calamine = Library(f"an .{format} workbook", "python_calamine", "python-calamine")
         return format, calamine.load(path, partial(_whole_sheets, path))
-    with _workbook(path) as workbook:
+    with open_workbook(path) as workbook:
         return format, [
             _Sheet(sheet.title, sheet.sheet_state != "visible", partial(_streamed_lines, path, sheet.title))
             for sheet in workbook.worksheets
@@ -198,7 +198,7 @@ def _held_lines(text: bytes, size: int) -> Iterator[tuple[bytes, float]]:
 
 
 def _streamed_lines(path: Path, name: str, size: int) -> Iterator[tuple[bytes, float]]:
-    with _workbook(path) as workbook:
+    with open_workbook(path) as workbook:
         sheet = workbook[name]
         stated_rows = sheet.max_row or _MAX_ROWS
         sheet.reset_dimensions()  # some writers state them wrongly

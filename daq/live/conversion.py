@@ -70,9 +70,9 @@ def as_readings(channel: Channel, conversion: Conversion | None, zero_raw: float
 
 def as_values(channel: Channel, conversion: Conversion | None, zero_raw: float | None) -> Channel:
     """Calibrated and zeroed, as the live view showed it."""
-    if conversion and conversion.scale is None:
-        return as_readings(channel, conversion, zero_raw)
-    if conversion and conversion.scale is not None:
+    if conversion:
+        if conversion.scale is None:
+            return as_readings(channel, conversion, zero_raw)
         offset = channel.offset + (conversion.offset or 0.0) / channel.scale
         unit = conversion.unit or (channel.unit if conversion.scale == 1 else None)
         channel = replace(channel, unit=unit, scale=channel.scale * conversion.scale, offset=offset)

@@ -66,7 +66,7 @@ class Replay:
         for time_s, content in self.journal.records(end):
             self._last_record_s = max(time_s, self._last_record_s)
             if isinstance(content, dict):
-                self._handle(content, time_s)
+                self._handle(content)
             elif content:
                 self._receive(content, time_s)
             else:
@@ -156,7 +156,7 @@ class Replay:
         self._decode()
         self._keep(self.decoder.finish())
 
-    def _handle(self, event: Event, time_s: float) -> None:
+    def _handle(self, event: Event) -> None:
         self._decode()
         match event.get("event"):
             case "connected":

@@ -156,11 +156,8 @@ class DataqDecoder(Decoder):
                     "that these bytes are DATAQ readings, or that they start with channel 1."
                 )
                 self.faults.report(None, Finding("channel_order", message))
-        if final and (farewell := _FAREWELL.search(self._pending)):
+        if farewell := _FAREWELL.search(self._pending) if final else None:
             self._pending = self._pending[: farewell.start()]
-            overflowed = bool(farewell[1])
-        else:
-            overflowed = False
         count = len(self.channels)
         frames = max(len(self._pending) - (0 if final else _LONGEST_FAREWELL), 0) // (2 * count)
         words = np.frombuffer(self._pending, "<i2", frames * count).astype(np.int16).reshape(frames, count)
@@ -168,7 +165,7 @@ class DataqDecoder(Decoder):
         if self._has_digital_bits:
             words[:, 0] &= ~3
         self.frames += frames
-        if overflowed:
+        if farewell and farewell[1]:
             message = "The instrument's buffer overflowed and it halted. Lower the rate."
             self.faults.report(self.frames, Finding("instrument_message", message))
         return [words]

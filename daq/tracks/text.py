@@ -12,12 +12,9 @@ _ENCODING_BYTES = 65536
 
 def as_text(data: bytes) -> str:
     """What is read from a log is ASCII, so a wrong guess among code pages does no harm."""
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) and not data.startswith(
-        codecs.BOM_UTF32_LE
-    ):
-        return data.decode(
-            "utf-16", "replace"
-        )  # XML may be one line, which `detect_encoding` takes for binary
+    # XML may be one line, which `detect_encoding` takes for binary.
+    if data[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) and data[:4] != codecs.BOM_UTF32_LE:
+        return data.decode("utf-16", "replace")
     encoding, _ = detect_encoding(Path(), data[:_ENCODING_BYTES], None)
     return decoder_for(encoding).decode(data, final=True).lstrip("\ufeff")
 

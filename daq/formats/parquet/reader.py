@@ -95,9 +95,10 @@ class ParquetRecording(Recording):
             yield self._block(batch, lengths, min(1.0, done / total))
             if done >= total:
                 break
-        if lost + max(0, total - done) == total > 0:
+        lost += max(0, total - done)
+        if lost == total > 0:
             raise adapting.damaged(self.path, _NAME, "none of its rows can be decoded")
-        if lost := lost + max(0, total - done):
+        if lost:
             self._reading_findings.append(adapting.cut_short(f"{lost} of {total} rows are unreadable"))
 
 

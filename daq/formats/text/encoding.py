@@ -126,7 +126,7 @@ def decoder_for(encoding: str) -> codecs.IncrementalDecoder:
     return codecs.getincrementaldecoder(encoding)(STRAY_BYTES if encoding == "utf-8" else "replace")
 
 
-def decode_text(path: str | Path, *, encoding: str | None = None) -> tuple[str, list[Finding]]:
+def decode_text(path: str | Path) -> tuple[str, list[Finding]]:
     """A whole small file as text, without its byte-order mark and with every line end as a line feed."""
     path = Path(path)
     head = read_head(path)
@@ -134,10 +134,10 @@ def decode_text(path: str | Path, *, encoding: str | None = None) -> tuple[str, 
         raise DaqError(
             path, f"it is larger than {MAX_WHOLE_FILE_BYTES // 2**20} MB", "Check that it is the right file"
         )
-    if not encoding and not is_text(head):
+    if not is_text(head):
         raise DaqError(path, "it is not text", "Check that it is the right file, and save it as UTF-8")
     data = path.read_bytes()
-    encoding, findings = detect_encoding(path, data, encoding)
+    encoding, findings = detect_encoding(path, data, None)
     try:
         text = decoder_for(encoding).decode(data, final=True)
     except UnicodeError as error:

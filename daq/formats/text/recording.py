@@ -113,9 +113,9 @@ class TextRecording(Recording):
             by_sensor = rows_by_sensor(rows, self._layout.labels) if rows.count else {}
             if by_sensor := {sensor: own for sensor, own in by_sensor.items() if sensor in wanted}:
                 yield self._block(by_sensor, indices, state, progress)
-            for sensor, own in by_sensor.items() if self._counter else ():
-                assert self._counter
-                state.reader(sensor, self._counter).seconds(own)
+            if self._counter:
+                for sensor, own in by_sensor.items():
+                    state.reader(sensor, self._counter).seconds(own)
         self._reading_findings += [*body.findings(), *state.findings()]
         self._skips = state.skips(self._counter)
 

@@ -20,7 +20,7 @@ _CLOCK = (
     r" ?(?P<half>[ap]m)? ?(?:z|utc|gmt|(?P<zone_sign>[-+])(?P<zone_hours>\d\d):?(?P<zone_minutes>\d\d)?)?"
 )
 _STAMP = re.compile(rf"(?:(?:{_DATE})(?:$|,? +|[T_-]))?(?:{_CLOCK})?", re.IGNORECASE | re.ASCII)
-_DAY_S = 86400.0
+DAY_S = 86400.0
 
 
 def is_stamp(cell: str) -> bool:
@@ -29,7 +29,11 @@ def is_stamp(cell: str) -> bool:
 
 def has_date(cell: str) -> bool:
     found = _STAMP.fullmatch(cell)
-    return bool(found and (found["year"] or found["year2"] or found["year3"] or found["year4"]))
+    return bool(found and _year_of(found))
+
+
+def _year_of(found: re.Match[str]) -> str | None:
+    return found["year"] or found["year2"] or found["year3"] or found["year4"]
 
 
 def has_clock(cell: str) -> bool:
@@ -58,7 +62,7 @@ class StampReader:
             self._first_days = days[:, dated.argmax(), None]
         days = days - self._first_days
         self._order = self._order or self._settle_order(days[:, dated])
-        return days[int(self._order == "mdy")] * _DAY_S + seconds
+        return days[int(self._order == "mdy")] * DAY_S + seconds
 
     def _settle_order(self, days: NDArray) -> str | None:
         """The order matters only once the date changes; then one reading is impossible or leaps a month."""
@@ -106,7 +110,7 @@ class _Fields:
 
     def days(self) -> NDArray:
         found = self._found
-        if not (year_text := found["year"] or found["year2"] or found["year3"] or found["year4"]):
+        if not (year_text := _year_of(found)):
             return np.zeros((2, len(self._digits)))
         year = self._number("year", "year2", "year3", "year4") + (2000 if len(year_text) == 2 else 0)
         day, month = self._number("day", "first", "day3", "day4"), self._number("month", "second_part")

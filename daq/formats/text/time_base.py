@@ -9,9 +9,7 @@ import numpy as np
 from boomcore.arrays import Floats
 from daq.clock import UnitTrust
 from daq.formats.text.layout import Rows
-from daq.formats.text.stamps import StampReader, day_number
-
-DAY_S = 86400.0
+from daq.formats.text.stamps import DAY_S, StampReader, day_number
 
 
 @dataclass(frozen=True)

@@ -19,8 +19,9 @@ WITH_GAP_S = TIME_S + 5 * (TIME_S >= 2)
 
 
 def about(recording):
+    """After a whole pass, which settles the rates."""
     kinds(recording)
-    return [(channel.name, channel.unit, pytest.approx(channel.rate_hz)) for channel in recording.channels]
+    return [(name, unit, pytest.approx(rate_hz)) for name, unit, rate_hz in files.about(recording)]
 
 
 @pytest.mark.parametrize("size", [1, 2, 3, 4])

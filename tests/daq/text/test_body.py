@@ -164,3 +164,13 @@ def test_time_stamps_in_many_blocks(read):
     stamps = np.datetime64("2024-02-28T23:59:50") + np.arange(4000) * np.timedelta64(10, "ms")
     got = read("Time,a\n" + "".join(f"{stamp},{a}\n" for stamp, a in zip(stamps, VALUES[:, 0], strict=True)))
     assert (got.rates, got.kinds) == ([100], set())
+
+
+def test_empty_cells_are_invalid_samples_and_empty_rows_are_none(read):
+    content, expected = lines(), VALUES.copy()
+    for row in (1000, 1007, LATE):
+        content[row + 1], expected[row, 0] = f"{row / 100:.2f},,{VALUES[row, 1]}\n", np.nan
+    content.insert(3000, ",,\n")
+    got = read("".join(content))
+    assert_array_equal(np.transpose(got.values), expected)
+    assert got.kinds == set()

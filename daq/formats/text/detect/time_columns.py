@@ -14,7 +14,7 @@ from daq.formats.headings import is_time_name, time_unit_of
 from daq.formats.text.detect.counters import counts_rows, find_counters, wrap_of
 from daq.formats.text.detect.split_clocks import packed_clock, split_clock
 from daq.formats.text.layout import Column, Layout, Rows
-from daq.formats.text.stamps import has_clock, has_date
+from daq.formats.text.stamps import DAY_S, has_clock, has_date
 from daq.formats.text.time_base import TimeBase
 from daq.naming import find_name
 from daq.options import SECONDS_PER, ReadOptions
@@ -241,7 +241,7 @@ def _guess_unit(column: Column, values: NDArray) -> tuple[float | None, str]:
         and step <= 1
         and not _is_whole(values)
     ):
-        return 86400.0, "days, as a spreadsheet counts them"
+        return DAY_S, "days, as a spreadsheet counts them"
     # Whole numbers are as often milliseconds, microseconds or a count of samples.
     if _is_whole(values) and not (column.name and step == 1 and first <= 1):
         return None, ""
