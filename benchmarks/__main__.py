@@ -1,6 +1,7 @@
 """Print the tables of docs/methods/performance.md. The exit status is 1 if a target is missed."""
 
 import argparse
+import compileall
 import os
 import platform
 import sys
@@ -11,21 +12,25 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks import counting, day, growth, places, reading
+from benchmarks import counting, growth, places, reading, whole_job
 from benchmarks.measuring import print_table
+from boomlife.version import PACKAGES
 
 # Each part prints tables of its own, gives rows for the table of targets, or both.
 PARTS = {
+    "day": whole_job.day_targets,
+    "life": whole_job.life_targets,
+    "cached": whole_job.cached_targets,
+    "demo": whole_job.demo_targets,
+    "ten-days": whole_job.print_ten_days,
+    "csv": reading.csv_targets,
+    "places": places.cost_targets,
     "rainflow": lambda folder: counting.rainflow_targets(),
     "welch": lambda folder: counting.welch_targets(),
     "growth": lambda folder: growth.growth_targets(),
-    "day": day.day_targets,
-    "csv": reading.csv_targets,
-    "places": places.cost_targets,
-    "start-up": reading.start_up_targets,
     "counters": lambda folder: counting.print_counters(),
     "stages": lambda folder: counting.print_stages(),
-    "first-run": reading.print_first_run,
+    "start-up": reading.print_start_up,
 }
 
 
@@ -48,16 +53,21 @@ def main() -> int:
     if unknown := set(chosen) - set(PARTS):
         parser.error(f"there is no part {unknown.pop()!r}; the parts are {', '.join(PARTS)}")
     print(f"Measured on {machine()}.\n")
+    for package in PACKAGES:  # as an install does, whether or not Python may write bytecode itself
+        compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
     results = []
     with tempfile.TemporaryDirectory() as folder:
+        os.environ["BOOMLIFE_CACHE"] = f"{folder}/cache"
         for name in chosen:
             print(f"running {name}", file=sys.stderr)
             for result in PARTS[name](Path(folder)) or []:
-                print(f"  {result.work}: {result.ratio}", file=sys.stderr)
+                print(f"  {result.work}: {result.ours} against {result.theirs}", file=sys.stderr)
                 results.append(result)
     if results:
         rows = [(*astuple(each)[:-1], "yes" if each.met else "**no**") for each in results]
-        print_table("Targets", ("Work", "boomlife", "Peer", "Peer's figure", "Ratio", "Target", "Met"), rows)
+        print_table(
+            "Targets", ("Work", "boomlife", "Peer", "Peer's figure", "Times as fast", "Target", "Met"), rows
+        )
     return int(not all(each.met for each in results))
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache, partial
 from importlib.metadata import version
+from statistics import median
 
 import fatpack
 import numpy as np
@@ -13,7 +14,7 @@ import typhoon
 from numpy.typing import NDArray
 from pylife.stress.rainflow import FourPointDetector, FullRecorder
 
-from benchmarks.measuring import Result, best_seconds, print_table, race, require_agreement
+from benchmarks.measuring import Result, print_table, race, require_agreement, seconds_in_turns
 from benchmarks.signals import Boom
 from processing.cycles import Cycles
 from processing.envelope import EnvelopeAccumulator
@@ -36,17 +37,14 @@ def rainflow_targets() -> Iterator[Result]:
     for signal in (boom, other, white):
         _require_same_cycles("pyLife", signal, _from_pylife(_pylife(signal)))
     for name, signal, target in (("boom-like", boom, 5), ("white noise", white, 3)):
-        seconds = best_seconds(partial(count_cycles, signal), partial(_pylife, signal))
-        yield race(f"`count_cycles`, {name}, one thread", _PYLIFE, SAMPLES, "samples", seconds, target)
+        seconds = seconds_in_turns(partial(count_cycles, signal), partial(_pylife, signal))
+        yield race(f"`count_cycles`, {name}, one thread", _PYLIFE, seconds, target, SAMPLES, "samples")
     with ThreadPoolExecutor(2) as pool:
-        ours, *theirs = best_seconds(
-            lambda: list(pool.map(count_cycles, (boom, other))),
-            lambda: list(map(_pylife, (boom, other))),
-            lambda: list(pool.map(_pylife, (boom, other))),
+        seconds = seconds_in_turns(
+            lambda: list(pool.map(count_cycles, (boom, other))), lambda: list(map(_pylife, (boom, other)))
         )
     work = "`count_cycles`, two boom-like channels, two threads"
-    threaded = f"{2 * SAMPLES / theirs[1] / 1e6:.3g} M/s on two"
-    yield race(work, f"pyLife on one thread ({threaded})", 2 * SAMPLES, "samples", (ours, theirs[0]), 9)
+    yield race(work, "pyLife on one thread", seconds, 9, 2 * SAMPLES, "samples")
 
 
 def welch_targets() -> Iterator[Result]:
@@ -55,17 +53,16 @@ def welch_targets() -> Iterator[Result]:
         theirs = partial(scipy.signal.welch, signal, RATE_HZ, nperseg=8192)
         require_agreement("the spectra", ours().density, theirs()[1], tolerance)
         work = f"`WelchAccumulator`, 8192-point segments, {signal.dtype}"
-        yield race(work, "`scipy.signal.welch`", SAMPLES, "samples", best_seconds(ours, theirs, rounds=3), 3)
+        yield race(work, "`scipy.signal.welch`", seconds_in_turns(ours, theirs), 3, SAMPLES, "samples")
 
 
 def print_counters() -> None:
+    """Those that the table of targets lacks."""
     counts = _boom(0)
     values, single = counts.astype(float), counts.astype(np.float32)
     few, tally = values[:_SLOW_PEER_SAMPLES], partial(_accumulate, RainflowCounter)
     listed, every = few.tolist(), "every cycle, with positions"
     contenders = (
-        ("boomlife", "`count_cycles`, int16", every, counts, count_cycles, lambda found: found),
-        ("boomlife", "`count_cycles`, float64", every, values, count_cycles, lambda found: found),
         (
             "boomlife",
             "`RainflowCounter`, int16",
@@ -74,7 +71,6 @@ def print_counters() -> None:
             tally,
             _from_summary,
         ),
-        ("pylife", "`FourPointDetector`", every, values, _pylife, _from_pylife),
         ("typhoon-rainflow", "`rainflow`, float32, no bins", "a tally", single, _typhoon, _from_typhoon),
         (
             "fatpack",
@@ -96,34 +92,24 @@ def print_counters() -> None:
     rows = []
     for package, call, gives, signal, count, as_cycles in contenders:
         _require_same_cycles(package, signal, as_cycles(count(signal)))
-        [seconds] = best_seconds(partial(count, signal), rounds=3)
+        [seconds] = map(median, seconds_in_turns(partial(count, signal)))
         rows.append((f"{package} {version(package)}", call, gives, f"{len(signal) / seconds / 1e6:.3g}"))
     print_table("Rainflow counters", ("Package", "Call", "Gives", "M samples/s"), rows)
 
 
 def print_stages() -> None:
-    """Each stage of the pass, against the speed at which one core can read memory at all."""
+    """Each stage of the pass, on one thread."""
     counts = Boom(2000.0, seed=0).counts(3 * SAMPLES)
-    memory = np.ones(1 << 27, np.int64)  # 1 GB, beyond any cache
-    bandwidth = memory.nbytes / best_seconds(memory.max)[0]
     stages = {
         "statistics": StatisticsAccumulator,
         "plot envelope": EnvelopeAccumulator,
         "quality checks": partial(QualityMonitor, rate_hz=2000.0, clip_limits=(0, 4095)),
-        "rainflow tally": RainflowCounter,
         "Welch spectrum": partial(WelchAccumulator, 2000.0),
     }
     runs = (partial(_accumulate, stage, counts) for stage in stages.values())
-    seconds = dict(zip(stages, best_seconds(*runs, rounds=3), strict=True))
-    seconds["all five"] = sum(seconds.values())
-    seconds["reading memory, one core"] = counts.nbytes / bandwidth
-    rows = [
-        (name, f"{1e9 * each / len(counts):.2f}", f"{speed / 1e9:.2f}", f"{bandwidth / speed:.1f}x")
-        for name, each in seconds.items()
-        for speed in [counts.nbytes / each]
-    ]
+    each_ns = [f"{1e9 * median(each) / len(counts):.1f}" for each in seconds_in_turns(*runs)]
     print_table(
-        "Stages of the pass", ("Stage, on int16 blocks", "ns a sample", "GB/s", "Slower than memory"), rows
+        "Stages of the pass", ("Stage, on int16 blocks", "ns a sample"), zip(stages, each_ns, strict=True)
     )
 
 

@@ -9,7 +9,7 @@ import py_fatigue
 from py_fatigue.damage.crack_growth import get_crack_growth
 from py_fatigue.geometry import InfiniteSurface
 
-from benchmarks.measuring import Result, best_seconds, race, require_agreement
+from benchmarks.measuring import Result, race, require_agreement, seconds_in_turns
 from lifecalc import ParisLaw, UniformFactor, step_crack
 from processing.cycles import Cycles
 
@@ -41,4 +41,4 @@ def _race_at(exponent: float) -> Result:
 
     require_agreement("the cracks' growths", ours() - START_MM, theirs() - START_MM, 1e-3)
     work = f"`step_crack`, Paris law of exponent {exponent:g}"
-    return race(work, "py-fatigue", CYCLES, "cycles", best_seconds(ours, theirs, rounds=2), 20)
+    return race(work, "py-fatigue", seconds_in_turns(ours, theirs), 20, CYCLES, "cycles")

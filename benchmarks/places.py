@@ -8,12 +8,22 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.day import MPA_PER_COUNT, write_campaign
-from benchmarks.measuring import BOOMLIFE, MAX_MEMORY_MB, Finished, Result, print_table, run_process
+from benchmarks.measuring import (
+    BOOMLIFE,
+    MAX_MEMORY_MB,
+    Finished,
+    Result,
+    in_turns,
+    print_table,
+    process_race,
+    run_process,
+)
 from benchmarks.signals import CHANNELS, DUMP_RATE_HZ, ZERO_COUNTS, write_boom_dump
 from boomlife.export import csv_text
 from boomlife.places.single_file import places_in_file
@@ -47,17 +57,10 @@ def cost_targets(folder: Path) -> Iterator[Result]:
     longer = _places(folder)  # also compiles
     os.truncate(dump, hour_bytes)
     report = (*BOOMLIFE, "report", folder / "campaign.toml", "--out", folder / "report", "--no-cache")
-    plain_s, hour = min(run_process(*report).seconds for _ in range(2)), _places(folder)
+    runs = in_turns(partial(_places, folder), partial(run_process, *report))
     dump.unlink()
-    yield Result(
-        f"{PLACES} places from 1 h of {CHANNELS} gauges",
-        f"{hour.seconds:.1f} s, {hour.peak_mb:.0f} MB; {longer.peak_mb:.0f} MB for 3 h",
-        "the plain report",
-        f"{plain_s:.1f} s",
-        f"{hour.seconds / plain_s:.1f}x as long",
-        f"10x, under {MAX_MEMORY_MB} MB",
-        hour.seconds <= 10 * plain_s and longer.peak_mb < MAX_MEMORY_MB,
-    )
+    work = f"`places`, {PLACES} from 1 h of {CHANNELS} gauges ({longer.peak_mb:.0f} MB for 3 h)"
+    yield process_race(work, "our plain report", runs, 0.1, MAX_MEMORY_MB)
 
 
 def _places(folder: Path) -> Finished:

@@ -1,5 +1,6 @@
 """The simulated signals that every benchmark uses."""
 
+import os
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -49,3 +50,4 @@ def write_boom_dump(path: Path, duration_s: int) -> None:
         for start in range(0, frames, _FRAMES_AT_ONCE):
             columns = pool.map(Boom.counts, booms, [min(_FRAMES_AT_ONCE, frames - start)] * CHANNELS)
             np.column_stack(list(columns)).astype("<u2").tofile(file)
+        os.fsync(file.fileno())  # or the system would still be writing it out during the first timings
