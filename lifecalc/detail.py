@@ -71,7 +71,7 @@ class Detail:
     miner_limit : float
         The Miner sum at which the S-N life ends, from 0.01 to 2.
     partial_factor : float
-        The S-N strength is divided by this, from 1 to 3.
+        The S-N strength is divided by this and K is multiplied by it, from 1 to 3.
     lightly_loaded : bool
         Accept a record with no range of 5 MPa as real. Otherwise it is taken for a dead gauge.
     loading : {"bending", "axial"}, optional

@@ -1,6 +1,6 @@
 """What a campaign knows about a gauge beyond its counted runs: runs left out, repairs and past cracks."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from boomcore.findings import RunFinding
@@ -8,11 +8,14 @@ from boomlife.campaign.history import GaugeHistory
 from boomlife.campaign.loading import Campaign
 from boomlife.campaign.tracks import band_of
 from boomlife.pipeline.duty import Record
-from lifecalc import Assessment, Detail, Exposure, cycle_damage
-from lifecalc.assessment.duty import duties_of
+from lifecalc import Assessment, Detail, Exposure
+from lifecalc.assessment.design import Design
+from lifecalc.assessment.duty import Duty
+from lifecalc.assessment.suppositions import first_miss
 from lifecalc.assessment.transitions import DutyLevels
 
 _CRACK_FOUND_BY = 1 / 3  # of the design life: a crack can be found before it breaks the tube
+_LEFT_OUT, _A_MOMENT = "(left out)", 1e-9  # a duty and a share with which a run adds only the swing to it
 
 
 def unmeasured(campaign: Campaign, exposures: Sequence[Exposure]) -> list[RunFinding]:
@@ -33,12 +36,23 @@ def unmeasured(campaign: Campaign, exposures: Sequence[Exposure]) -> list[RunFin
     ]
 
 
-def runs_left_out(campaign: Campaign, detail: Detail, shares: Mapping[Record, float]) -> list[RunFinding]:
+def runs_left_out(
+    campaign: Campaign, shares: Mapping[Record, float], design_of: Callable[[Sequence[Exposure]], Design]
+) -> list[RunFinding]:
     """A run without a duty could be any share of the season. Logs show which speeds have none."""
-    requirement, logged = campaign.settings.requirement, campaign.settings.season.logs
-    counted = max((each.damage_per_hour for each, share in shares.items() if share), default=0.0)
-    allowed = max(counted, detail.miner_limit / (requirement.seasons * requirement.season_hours))
-    in_life = [each.exposure for each, share in shares.items() if share]
+    in_life = [replace(each.exposure, share=share) for each, share in shares.items() if share]
+    harshest = max((each.damage_per_hour for each, share in shares.items() if share), default=0.0)
+    # Logs without any spraying may come from a work switch that is not connected.
+    speeds_logged = campaign.settings.season.logs and any(band_of(e.duty) is not None for e in in_life)
+
+    def could_fail(record: Record) -> bool:
+        if record.damage_per_hour > harshest and _falls_short(
+            design_of([replace(record.exposure, share=1.0)])
+        ):
+            return True
+        design = design_of([*in_life, replace(record.exposure, duty=_LEFT_OUT, share=_A_MOMENT)])
+        return _lies_apart(design.nominal.working) and _falls_short(design)
+
     return [
         RunFinding(
             "run_without_duty",
@@ -48,21 +62,20 @@ def runs_left_out(campaign: Campaign, detail: Detail, shares: Mapping[Record, fl
             "critical",
         )
         for each, share in shares.items()
-        if not (share or (logged and band_of(each.exposure.duty) is not None))
-        and max(each.damage_per_hour, counted + _swing_damage_per_hour(each.exposure, in_life, detail))
-        > allowed
+        if not (share or (speeds_logged and band_of(each.exposure.duty) is not None)) and could_fail(each)
     ]
 
 
-def _swing_damage_per_hour(left_out: Exposure, in_life: Sequence[Exposure], detail: Detail) -> float:
-    """Of changing between this run and the others, as often as a fold might."""
+def _lies_apart(duties: Sequence[Duty]) -> bool:
+    """Whether the swing between the last of these and all the others is notable."""
+    *others, last = duties
+    as_one = [replace(each, exposure=replace(each.exposure, duty="in the life")) for each in others]
+    return bool(DutyLevels([*as_one, last]).unstated())
 
-    sides = [replace(each, duty="in the life", share=1.0) for each in in_life]
-    levels = DutyLevels(duties_of([*sides, replace(left_out, duty="left out", share=1.0)], detail))
-    if not (swing := levels.largest_unstated(())):
-        return 0.0
-    # The levels hold the static stress already.
-    return float(cycle_damage(levels.loads(swing)[0].cycles, replace(detail, static_stress_mpa=0.0))[0])
+
+def _falls_short(design: Design) -> bool:
+    target_hours = design.service.target_hours
+    return design.proven_hours < target_hours or first_miss(design, target_hours) is not None
 
 
 def repair_findings(history: GaugeHistory, detail: Detail) -> list[RunFinding]:

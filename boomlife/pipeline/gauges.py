@@ -1,8 +1,8 @@
 """From a gauge's runs and the sprayer's history to that gauge's life."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from boomcore.findings import RunFinding, merge_findings
 from boomlife.analysis.gauge import Gauge
@@ -16,7 +16,9 @@ from boomlife.pipeline.gauge_findings import early_cracks, repair_findings, runs
 from boomlife.pipeline.results import ChannelResult, GaugeResult, RunDamage, RunPart
 from boomlife.pipeline.run_damage import GaugeDamage
 from calibration import Calibration
-from lifecalc import Assessment, Detail, Exposure, Service, assess
+from lifecalc import Assessment, Detail, Exposure, Scatter, Service, assess
+from lifecalc.assessment.design import Design
+from lifecalc.assessment.scatter import ASSUMED_CALIBRATION_SD
 from processing.cycles import Cycles
 from processing.matrix import RangeMeanMatrix, range_mean_matrix
 from processing.quality.monitor import short_record_findings
@@ -108,12 +110,14 @@ def assess_gauge(
     shares = {record: each.share for record, each in zip(records, weighed, strict=True)}
     exposures = [each for each in weighed if each.share]
     season_hours, assessment = campaign.settings.requirement.season_hours, None
+    scatter = scatter_of(campaign, (calibrations[name] for name in sources))
+    assessor = _Assessor(mix, detail, current_services(campaign, settings), scatter)
     own = merge_findings(
         damage.findings,
         of_mix,
         unmeasured(campaign, exposures),
         repair_findings(history, detail),
-        runs_left_out(campaign, detail, shares),
+        runs_left_out(campaign, shares, assessor.design),
         short_record_findings(sum(each.duration_s for each in exposures), season_hours) if exposures else (),
         channel=settings.name,
     )
@@ -122,13 +126,12 @@ def assess_gauge(
         f for f in (*of_test, *own) if f.channel in (None, settings.name, *sources) and f.run not in left_out
     ]
     if exposures:
-        assessed = _assessor(campaign, mix, settings, detail, [calibrations[name] for name in sources])
-        assessment = assessed(exposures, bearing)
+        assessment = assessor.assessed(exposures, bearing)
         hidden = list(by_duty(hidden, parts))
-        of_cuts = hidden_load_findings(hidden, exposures, assessment, lambda each: assessed(each, ()))
+        of_cuts = hidden_load_findings(hidden, exposures, assessment, assessor.assessed)
         if doubts := merge_findings(of_cuts, early_cracks(history, assessment), channel=settings.name):
             own, bearing = (*own, *doubts), [*bearing, *doubts]
-            assessment = assessed(exposures, bearing)
+            assessment = assessor.assessed(exposures, bearing)
         of_life = merge_findings(assessment.findings[len(bearing) :], channel=settings.name)
         own, bearing = (*own, *of_life), [*bearing, *of_life]
     total = (assessment and assessment.damage_per_hour) or 1.0
@@ -171,26 +174,35 @@ def _part(record: Record, detail: Detail, share: float, total: float) -> RunPart
     )
 
 
-def _assessor(
-    campaign: Campaign, mix: Mix, channel: Channel, detail: Detail, calibrations: Sequence[Calibration | None]
-) -> Callable[[Sequence[Exposure], Sequence[RunFinding]], Assessment]:
-    known = [c.relative_uncertainty for c in calibrations if c and c.relative_uncertainty is not None]
-    scatter = campaign.settings.scatter.build(max(known) if len(known) == len(calibrations) else None)
+def scatter_of(campaign: Campaign, calibrations: Iterable[Calibration | None]) -> Scatter:
+    """A calibration cannot see the errors of the gauge's seat or of the modulus, so it only adds doubt."""
+    own_sd = max((each.relative_uncertainty or 0.0 for each in calibrations if each), default=0.0)
+    return campaign.settings.scatter.build(own_sd if own_sd > ASSUMED_CALIBRATION_SD else None)
 
-    def assessed(exposures: Sequence[Exposure], findings: Sequence[RunFinding]) -> Assessment:
-        transitions = mix.transitions(exposures, detail)
-        # A later, milder report of a crack does not undo an earlier one.
-        return min(
-            (
-                assess(
-                    exposures, detail, service, scatter=scatter, transitions=transitions, findings=findings
-                )
-                for service in current_services(campaign, channel)
-            ),
-            key=lambda each: (each.design_life_hours, each.life_hours),
+
+@dataclass(frozen=True)
+class _Assessor:
+    """Asks a gauge's question of any records."""
+
+    mix: Mix
+    detail: Detail
+    services: Sequence[Service]
+    scatter: Scatter
+
+    def assessed(self, exposures: Sequence[Exposure], findings: Sequence[RunFinding] = ()) -> Assessment:
+        swings = self.mix.transitions(exposures, self.detail)
+        each_report = (
+            assess(
+                exposures, self.detail, service, scatter=self.scatter, transitions=swings, findings=findings
+            )
+            for service in self.services
         )
+        # A later, milder report of a crack does not undo an earlier one.
+        return min(each_report, key=lambda each: (each.design_life_hours, each.life_hours))
 
-    return assessed
+    def design(self, exposures: Sequence[Exposure]) -> Design:
+        swings = self.mix.transitions(exposures, self.detail)
+        return Design.of(exposures, self.detail, self.services[0], self.scatter, swings)
 
 
 def _season_matrix(exposures: Sequence[Exposure], season_hours: float) -> RangeMeanMatrix:

@@ -17,7 +17,7 @@ from boomlife.errors import InputError, did_you_mean, error_context
 from boomlife.pipeline.cuts import unused_in
 from boomlife.pipeline.duty import Mix
 from boomlife.pipeline.executors import Executor
-from boomlife.pipeline.gauges import on_duty
+from boomlife.pipeline.gauges import on_duty, scatter_of
 from boomlife.pipeline.place_jobs import PlaceJob, estimate_file, joined
 from boomlife.pipeline.results import GaugeResult, PlacesResult, RunCheck
 from boomlife.pipeline.runs import MeasuredRun, as_in
@@ -174,7 +174,9 @@ class PlaceSurvey:
                 runs,
                 service,
                 measured,
-                scatter=settings.scatter.build(None),
+                scatter=scatter_of(
+                    self._campaign, (g.channel.calibration for g in gauges if g.name in self._gauges)
+                ),
                 transitions=self._mix.transitions,
             )
         advice = next_gauge(table, details, runs, lives) if runs else None

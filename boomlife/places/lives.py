@@ -14,8 +14,10 @@ from boomlife.places.table import Place, StressTable
 from daq.naming import some_of
 from lifecalc import Assessment, Detail, Exposure, Scatter, Service, Transition
 from lifecalc.assessment.design import Design
+from lifecalc.assessment.diagnostics.load import strength_findings
 from lifecalc.assessment.model import LifeModel, Trials
-from lifecalc.assessment.verdict import Verdict, verdict
+from lifecalc.assessment.suppositions import FINDING_KINDS, first_miss, lacks_static_stress
+from lifecalc.assessment.verdict import Verdict, margin_asked_by, verdict, withholding
 from processing.expansion.estimator import MOST_UNSEEN
 
 Source = Literal["measured", "estimated", "unobservable"]
@@ -76,6 +78,7 @@ def place_lives(
     `transitions` gives those between a place's exposures.
     """
     runs, lives, unloaded = [each for each in runs if each.share], [], []
+    of_gauges, doubted = _doubts_on_gauges(table, details, runs, measured), dict[tuple[str, ...], list[str]]()
     for row, (place, detail) in enumerate(zip(table.places, details, strict=True)):
         counted = bool(runs) and all(place.name in each.exposures for each in runs)
         unseen = max((float(each.estimate.unseen[row]) for each in runs), default=1.0)
@@ -89,17 +92,16 @@ def place_lives(
         )
         if counted:
             exposures = [replace(each.exposures[place.name], share=each.share) for each in runs]
-            swings = tuple(transitions(exposures, detail))
-            model = LifeModel.of(exposures, detail, service.season_hours, transitions=swings)
             # A stand-in is as large as the stress may be, and needs no band.
             bands = [e.estimate.band[row] if e.estimate.unseen[row] <= MOST_UNSEEN else 1.0 for e in runs]
-            found = _estimated(life, Design(model, service, scatter or Scatter()), _band(model, bands))
+            design = Design.of(exposures, detail, service, scatter, transitions(exposures, detail))
+            found = _estimated(life, design, _band(design.nominal, bands))
+            if not found.concern and (kinds := _unproven_by(design, found, of_gauges)):
+                found = replace(found, concern="may be short")
+                if observable:
+                    doubted.setdefault(kinds, []).append(place.name)
             life = found if observable else replace(life, concern="may be short" if found.concern else None)
-            if (
-                observable
-                and detail.feels_mean_stress
-                and any(each.static_stress_mpa is None for each in exposures)
-            ):
+            if observable and detail.feels_mean_stress and lacks_static_stress(design.nominal):
                 unloaded.append(place.name)
         lives.append(life)
     lives.sort(key=rank)
@@ -109,7 +111,7 @@ def place_lives(
         if name not in measured and any(f.kind == "curve_not_chosen" for f in detail.material.findings)
     ]
     findings = merge_findings(
-        _findings(lives, service.target_hours), _no_curve(assumed), _no_weight(unloaded)
+        _findings(lives, service.target_hours, doubted), _no_curve(assumed), _no_weight(unloaded)
     )
     return tuple(lives), findings
 
@@ -162,7 +164,7 @@ def _estimated(place: PlaceLife, design: Design, band: float) -> PlaceLife:
     concern: Concern | None = None
     if verdict(middle, service.target_hours) != "pass":
         concern = "short"
-    elif model.extreme_mpa > model.detail.material.steel.yield_mpa:
+    elif any(strength_findings(model)):
         concern = "yields"
     elif verdict(low, service.target_hours) != "pass":
         concern = "may be short"
@@ -171,7 +173,7 @@ def _estimated(place: PlaceLife, design: Design, band: float) -> PlaceLife:
         source="estimated",
         concern=concern,
         stress_band=band,
-        max_range_mpa=max(load.cycles.max_range for load in (*model.recorded, *model.swings.values())),
+        max_range_mpa=model.max_range_mpa,
         damage_per_hour=model.damage_per_hour(1.0, coated=False),
         life_low_hours=lives[0],
         life_hours=lives[1],
@@ -180,6 +182,36 @@ def _estimated(place: PlaceLife, design: Design, band: float) -> PlaceLife:
         design_life_hours=middle,
         design_life_high_hours=high,
     )
+
+
+def _doubts_on_gauges(
+    table: StressTable,
+    details: Sequence[Detail],
+    runs: Sequence[WorkedRun],
+    measured: Mapping[str, Assessment],
+) -> list[Finding]:
+    """The faults of the records on which the estimates rest, without those of the gauges' own details."""
+    used = {check.gauge for run in runs for check in run.estimate.checks if check.used}
+    return [
+        each
+        for name, detail in zip(table.names, details, strict=True)
+        if name in used and name in measured
+        for each in measured[name].findings
+        if margin_asked_by([each]) > 1
+        and each.kind not in ("gate", *(f.kind for f in detail.material.findings))
+    ]
+
+
+def _unproven_by(design: Design, found: PlaceLife, of_gauges: Sequence[Finding]) -> tuple[str, ...]:
+    """The kinds of finding that would withhold a gauge's pass at the low end of this place's band."""
+    assert found.design_life_low_hours is not None and found.stress_band
+    # A curve that was not chosen has a finding of its own.
+    own = [each for each in design.nominal.detail.material.findings if each.kind != "curve_not_chosen"]
+    findings, target_hours = [*own, *of_gauges], design.service.target_hours
+    if doubts := withholding(found.design_life_low_hours, target_hours, findings):
+        return tuple(each.kind for each in doubts)
+    missed = first_miss(design, target_hours * margin_asked_by(findings), found.stress_band)
+    return tuple(dict.fromkeys(FINDING_KINDS[each] for each in missed.things)) if missed else ()
 
 
 def _no_curve(names: Sequence[str]) -> list[Finding]:
@@ -198,8 +230,12 @@ def _no_weight(names: Sequence[str]) -> list[Finding]:
     return [Finding("place_without_static_stress", message)] if names else []
 
 
-def _findings(lives: Sequence[PlaceLife], target_hours: float) -> list[Finding]:
-    estimated = [each for each in lives if each.source == "estimated"]
+def _findings(
+    lives: Sequence[PlaceLife], target_hours: float, doubted: Mapping[tuple[str, ...], Sequence[str]]
+) -> list[Finding]:
+    """`doubted` has the places that the band alone would let through, by what stands against them."""
+    explained = {name for names in doubted.values() for name in names}
+    estimated = [each for each in lives if each.source == "estimated" and each.name not in explained]
 
     def named(concern: Concern) -> str:
         return some_of([each.name for each in estimated if each.concern == concern])
@@ -212,6 +248,12 @@ def _findings(lives: Sequence[PlaceLife], target_hours: float) -> list[Finding]:
     if "may be short" in concerns:
         message = f"The band of the design life reaches below {target_hours:g} h at {named('may be short')}."
         findings.append(Finding("estimated_life_in_doubt", f"{message} {cure}", "critical"))
+    for kinds, names in doubted.items():
+        message = (
+            f"At {some_of(names)} the estimated design life reaches the requirement, but that does not "
+            f"outweigh this: {', '.join(kinds)}. State what is missing, or put a gauge there."
+        )
+        findings.append(Finding("estimate_not_proven", message, "critical"))
     if "yields" in concerns:
         message = f"The estimated stress is above yield at {named('yields')}, where the methods do not hold."
         findings.append(Finding("estimated_above_yield", f"{message} {cure}", "critical"))

@@ -93,8 +93,7 @@ def assess(
         name for each in transitions if each.per_hour for name in each.between if name not in working
     ):
         raise LifeError(f"`transitions` lead to {name!r}, which has no share of the work. Give it a `share`.")
-    model = LifeModel.of(exposures, detail, service.season_hours, transitions=tuple(transitions))
-    return _assess(model, service, scatter, findings)
+    return _assess(Design.of(exposures, detail, service, scatter, transitions), scatter, findings)
 
 
 def assess_constant_amplitude(
@@ -141,21 +140,21 @@ def assess_constant_amplitude(
     if not -100 <= ratio < 1:
         raise LifeError(f"`ratio` is {ratio:g}. Give the valley over the peak, from -100 to below 1.")
     model = one_amplitude_model(peak_mpa, ratio, frequency_hz, detail, service.season_hours)
-    return _assess(model, service, scatter, ())
-
-
-def _assess(
-    model: LifeModel, service: Service, scatter: Scatter | None, of_test: Sequence[Finding]
-) -> Assessment:
-    model.detail.require_room_for(service.crack_mm, service.crack_length_mm)
     model = replace(model, tube_age_hours=service.tube_age_hours)
-    lives, design = model.lives(Trials.one(), service), Design(model, service, scatter or Scatter())
+    return _assess(Design(model, service, scatter or Scatter()), scatter, ())
+
+
+def _assess(design: Design, scatter: Scatter | None, of_test: Sequence[Finding]) -> Assessment:
+    """Without `scatter` nothing is drawn."""
+    model, service = design.nominal, design.service
+    model.detail.require_room_for(service.crack_mm, service.crack_length_mm)
+    lives = model.lives(Trials.one(), service)
     answer = _headline(design, lives)
     if not model.published and all(is_quiet(duty, model.detail) for duty in model.working):
         answer = _without_load(answer)
     else:
         answer = _with_advice(answer, design, lives, scatter)
-    own, judged = list(diagnose(design, lives, answer)), (answer.design_life_hours, answer.target_hours)
+    own, judged = diagnose(design, lives, answer, of_test), (answer.design_life_hours, answer.target_hours)
     if doubts := withholding(*judged, (*of_test, *own)):
         kinds = ", ".join(each.kind for each in doubts)
         message = f"The design life reaches the requirement, but that does not outweigh this: {kinds}."
@@ -167,7 +166,7 @@ def _assess(
 def _with_advice(answer: Assessment, design: Design, lives: Lives, scatter: Scatter | None) -> Assessment:
     model, service = design.nominal, design.service
     if not model.published:
-        answer = replace(answer, spectral=spectral_check(model, sum(model.damage_rates)))
+        answer = replace(answer, spectral=spectral_check(model))
         answer = replace(answer, constant_amplitude=constant_amplitude_figure(model, service))
     if model.detail.section is not None:
         answer = replace(
@@ -191,10 +190,8 @@ def _without_load(answer: Assessment) -> Assessment:
 
 def _headline(design: Design, lives: Lives) -> Assessment:
     model, service = design.nominal, design.service
-    damage_per_hour, design_hours = (
-        model.damage_per_hour(1.0, coated=False),
-        min(design.hours, float(lives.life[0])),
-    )
+    damage_per_hour = model.damage_per_hour(1.0, coated=False)
+    design_hours = min(design.hours, float(lives.life[0]))
     swings = [(each, load.cycles.max_range, model.load_damage(load)) for each, load in model.swings.items()]
     initiation, growth, life = model.stated_hours(lives)
     remaining, season = max(life - service.hours_used, 0.0), service.season_hours
@@ -216,7 +213,7 @@ def _headline(design: Design, lives: Lives) -> Assessment:
         target_hours=service.target_hours,
         verdict="unknown",
         peak_mpa=max(each.peak_mpa for each in working),
-        max_range_mpa=max(*(each.max_range_mpa for each in working), *(each[1] for each in swings), 0.0),
+        max_range_mpa=model.max_range_mpa,
         curve=_curve_info(model),
         exposures=exposures,
         media=_media(model, service),

@@ -37,7 +37,7 @@ def _departure(spectrum: StressSpectrum) -> float:
     return max(abs(spectrum.skewness), abs(spectrum.kurtosis - 3))
 
 
-def spectral_check(model: LifeModel, damage_per_hour: float) -> SpectralCheck | None:
+def spectral_check(model: LifeModel) -> SpectralCheck | None:
     spectra = [
         spectrum for duty in model.working if (spectrum := duty.exposure.spectrum) and _vibrates(spectrum)
     ]
@@ -59,7 +59,7 @@ def spectral_check(model: LifeModel, damage_per_hour: float) -> SpectralCheck | 
     ]
     worst = int(np.argmax(departures))
     counted, narrow, dirlik, tovo = (
-        model.detail.miner_limit * reciprocal(rate) for rate in (damage_per_hour, *rates.values())
+        model.detail.miner_limit * reciprocal(rate) for rate in (sum(damage_rates), *rates.values())
     )
     name = model.working[worst].exposure.name
     return SpectralCheck(

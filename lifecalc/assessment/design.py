@@ -1,6 +1,7 @@
 """The design life: the life that a stated share of such booms outlasts."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import NormalDist
@@ -9,7 +10,9 @@ import numpy as np
 
 from lifecalc.assessment.model import LifeModel, Trials
 from lifecalc.assessment.scatter import Scatter, Uncertainty
-from lifecalc.detail import Service
+from lifecalc.assessment.transitions import Transition
+from lifecalc.detail import Detail, Service
+from lifecalc.exposure import Exposure
 
 # From all the bad luck in the material to all of it in the calibration. Near a cut-off the last one governs.
 _ANGLES = np.radians([0, 12, 25, 50, 90])
@@ -29,13 +32,31 @@ class Design:
     service: Service
     scatter: Scatter
 
+    @classmethod
+    def of(
+        cls,
+        exposures: Sequence[Exposure],
+        detail: Detail,
+        service: Service,
+        scatter: Scatter | None,
+        transitions: Sequence[Transition] = (),
+    ) -> "Design":
+        model = LifeModel.of(
+            exposures,
+            detail,
+            service.season_hours,
+            transitions=tuple(transitions),
+            tube_age_hours=service.tube_age_hours,
+        )
+        return cls(model, service, scatter or Scatter())
+
     @cached_property
     def uncertainty(self) -> Uncertainty:
         return Uncertainty.of(self.nominal, self.scatter)
 
-    @cached_property
+    @property
     def as_recorded(self) -> LifeModel:
-        return replace(self.nominal, cautious=True)
+        return self.nominal.as_cautious
 
     @cached_property
     def model(self) -> LifeModel:
@@ -44,19 +65,14 @@ class Design:
 
     @cached_property
     def trials(self) -> Trials:
+        """With one on the curve's own line, so that a weld's design life is never above its standard's."""
         z = NormalDist().inv_cdf(self.service.survival)
-        return self.uncertainty.trials(z * np.sin(_ANGLES), -z * np.cos(_ANGLES))
+        unlucky = self.uncertainty.trials(z * np.sin(_ANGLES), -z * np.cos(_ANGLES))
+        return Trials(*(np.append(factors, 1.0) for factors in vars(unlucky).values()))
 
     def hours_of(self, model: LifeModel, service: Service | None, stress_factor: float = 1.0) -> float:
-        """Never above the life on the curve's own line, so a weld's is never above its standard's."""
-        on_the_line = Trials.one()
-        trials = Trials(
-            *(
-                np.append(a, b)
-                for a, b in zip(vars(self.trials).values(), vars(on_the_line).values(), strict=True)
-            )
-        )
-        return float(model.lives(replace(trials, stress=trials.stress * stress_factor), service).life.min())
+        trials = replace(self.trials, stress=self.trials.stress * stress_factor)
+        return float(model.lives(trials, service).life.min())
 
     @cached_property
     def hours(self) -> float:
@@ -72,9 +88,19 @@ class Design:
         median = self.uncertainty.trials(np.zeros(1), np.zeros(1))
         return float(self.typical.lives(median, self.service).life[0])
 
-    def supposing(self, nominal: LifeModel) -> "Design":
-        """The same question about another boom, for what the user has not said."""
-        return replace(self, nominal=nominal)
+    def proven_hours_of(self, model: LifeModel, stress_factor: float = 1.0) -> float:
+        return self._proven(self.hours_of(model, self.service, stress_factor), model, stress_factor)
+
+    @cached_property
+    def proven_hours(self) -> float:
+        return self._proven(self.hours, self.model, 1.0)
+
+    def _proven(self, hours: float, model: LifeModel, stress_factor: float) -> float:
+        """A clean inspection counts towards a pass only if it leaves a season."""
+        service = self.service
+        if service.inspected_hours is None or hours >= service.hours_used + service.season_hours:
+            return hours
+        return self.hours_of(model, replace(service, inspected_hours=None), stress_factor)
 
     @cached_property
     def needed_record_s(self) -> float | None:

@@ -62,7 +62,7 @@ def _mean_excess(values: Floats, counts: Floats) -> float:
     return float(ranked[:-1].mean() - ranked[-1]) if len(ranked) > 1 else 0.0
 
 
-def unrecorded_load(
+def _unrecorded_load(
     duties: Sequence[Duty], life_hours: float, survival: float, yield_mpa: float
 ) -> tuple[float, HourlyLoad]:
     """For the records of one duty: a factor on their counts, and the cycles beyond their largest.
@@ -71,10 +71,8 @@ def unrecorded_load(
     been missed. Their excess is exponential, up to the one that comes once in the life.
     """
     cycles = Cycles.join([duty.cycles for duty in duties])
-    duration_s, repeats_per_hour = (
-        sum(duty.exposure.duration_s for duty in duties),
-        duties[0].repeats_per_hour,
-    )
+    duration_s = sum(duty.exposure.duration_s for duty in duties)
+    repeats_per_hour = duties[0].repeats_per_hour
     randomness = max(variability(duty.cycles) for duty in duties)
     largest_mpa, peak_mpa = cycles.max_range, float(cycles.peak.max())
     least_scale = _LEAST_SCALE_IN_A_MINUTE * min(60 / duration_s, 1.0) ** _LEAST_SCALE_DECAY * largest_mpa
@@ -115,7 +113,7 @@ def extrapolated(
     for group in groups.values():
         factor = 1.0
         if any(duty.cycles.max_range for duty in group):
-            factor, tail = unrecorded_load(group, life_hours, survival, yield_mpa)
+            factor, tail = _unrecorded_load(group, life_hours, survival, yield_mpa)
             tails.append(tail)
         bounded += [replace(duty, count_factor=factor) for duty in group]
     return tuple(bounded), tuple(tails)

@@ -28,17 +28,18 @@ def crack_start(model: LifeModel, lives: Lives, service: Service) -> tuple[Crack
 
 
 def forecast_crack(design: Design, lives: Lives) -> CrackOutlook:
-    """The course is that under the recorded load. The critical size is that under the whole life's peak."""
+    """The course under the recorded load, as far as the size that the whole life's peak makes critical."""
     model, service = design.nominal, design.service
     crack, start_hours, bounded = crack_start(model, lives, service)
+    if not model.published:
+        model = model.with_peak(max(driver.peak_mpa for driver in design.model.drivers["bound"]))
     hours = float(model.growth_hours(Trials.one(), crack, start_hours, bounded=bounded)[0])
     period = period_at(model.timeline, start_hours + hours)
     growth = model.growth(period, crack, bounded=bounded)
     # On a thinning wall the course is that of the last period, stretched over the whole time.
     stretch = hours / growth.hours if 0 < growth.hours < math.inf else 1.0
     readings = start_hours + growth.elapsed_hours * stretch
-    at_peak = model if model.published else design.model
-    critical = at_peak.growth(period, crack).critical
+    critical = growth.critical
     depth_mm, length_mm = map(float, critical.stage.geometry.depth_and_length_mm(np.array(critical.size_mm)))
     by_depth = model.named_path is None or crack.length_mm is not None
     size_mm = growth.depth_mm if by_depth else growth.size_mm
@@ -57,7 +58,7 @@ def forecast_crack(design: Design, lives: Lives) -> CrackOutlook:
         size_mm=size_mm,
         length_mm=growth.length_mm if by_depth else None,
         critical_length_mm=length_mm if by_depth else None,
-        peak_mpa=max(float(load.cycles.peak.max(initial=-math.inf)) for load in at_peak.loads),
+        peak_mpa=model.peak_mpa,
     )
 
 
@@ -73,7 +74,7 @@ def next_inspection(design: Design, lives: Lives) -> Inspection:
     else:
         last_hours, crack = service.inspected_hours or 0.0, Crack(detectable_mm)
         first_hours = min(float(lives.initiation[0]) * _FIRST_INSPECTION_SHARE, design.hours)
-    left = model.as_cautious.left_by_crack(Trials.one(), lives.uncracked, crack, last_hours)
+    left = design.model.left_by_crack(Trials.one(), lives.uncracked, crack, last_hours)
     if service.crack:
         left = np.clip(design.hours - last_hours, 0.0, left)
     interval_hours = float(left[0]) / _INSPECTIONS_PER_GROWTH

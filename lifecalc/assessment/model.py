@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal, cast
+from typing import Any, Literal
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from lifecalc.crack.laws import Law, ParisLaw
 from lifecalc.crack.routes import PLAIN_ASPECT, Crack, CrackPath, route_of, tube_stages
 from lifecalc.detail import Detail, Service, notch_damage
 from lifecalc.exposure import Exposure
-from lifecalc.materials import INITIATED_CRACK_MM, Medium, thinning_mm_per_hour
+from lifecalc.materials import INITIATED_CRACK_MM, MEDIA, Medium, thinning_mm_per_hour
 from lifecalc.sn.curves import InitiationLine
 from lifecalc.tube import Tube
 from processing.cycles import Cycles
@@ -63,7 +63,6 @@ class Lives:
     growth: Floats
     life: Floats  # the hour meter at failure
     uncracked: Floats  # the life from new, whatever was found since
-    first_crack: Floats  # initiation from new, likewise
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +78,7 @@ class LifeModel:
     season_hours: float
     published: bool = False
     transitions: tuple[Transition, ...] = ()
-    tails: tuple[HourlyLoad, ...] = ()
+    unrecorded: tuple[HourlyLoad, ...] = ()
     cautious: bool = False
     tube_age_hours: float = 0.0
     _grown: dict[tuple[object, ...], Growth] = field(default_factory=dict, init=False, repr=False)
@@ -91,9 +90,9 @@ class LifeModel:
         duties = duties_of(exposures, detail)
         return cls(duties, hourly_loads(duties), detail, season_hours, **others)
 
-    def rebuilt(self, **changes: Any) -> "LifeModel":
-        """With another detail, or other transitions."""
-        changed = replace(self, **changes)
+    def with_static_stress(self, stress_mpa: float) -> "LifeModel":
+        """In the duties that have none of their own."""
+        changed = replace(self, detail=replace(self.detail, static_stress_mpa=stress_mpa))
         return changed._with(duties_of([duty.exposure for duty in self.duties], changed.detail))
 
     def _with(self, duties: Sequence[Duty]) -> "LifeModel":
@@ -110,30 +109,42 @@ class LifeModel:
         return self._with([duty.scaled(-1.0) for duty in self.duties])
 
     def in_air_weakened(self, medium: Medium, factor: float) -> "LifeModel":
-        """As if the medium did nothing but divide the strength by `factor`."""
-        return self._with(
-            [replace(d.scaled(factor), medium="air") if d.medium == medium else d for d in self.duties]
+        """As if the medium did nothing but divide the strength by `factor`. For a cautious model only."""
+        loads = tuple(
+            replace(load, medium="air", cycles=load.cycles.scaled(factor)) if load.medium == medium else load
+            for load in self.loads
         )
+        duties = tuple(replace(duty, medium="air") if duty.medium == medium else duty for duty in self.duties)
+        return replace(self, duties=duties, recorded=loads, transitions=(), unrecorded=())
 
     def extrapolated(self, life_hours: float, survival: float) -> "LifeModel":
         if self.published:
             return self
         duties, tails = extrapolated(self.working, life_hours, survival, self.detail.material.steel.yield_mpa)
-        return replace(self._with(duties), tails=tails)
+        return replace(self._with(duties), unrecorded=(*self.unrecorded, *tails))
+
+    def with_peak(self, peak_mpa: float) -> "LifeModel":
+        """With one peak that sets the critical crack, and is too rare to do damage."""
+        peak = HourlyLoad(self.media[0], Cycles(np.zeros(1), np.array([peak_mpa]), np.zeros(1)), np.zeros(1))
+        return replace(self, unrecorded=(*self.unrecorded, peak))
+
+    def harshest(self, alternatives: Sequence[HourlyLoad]) -> HourlyLoad:
+        """Of one load in several media. Among equals, the last of `MEDIA` leaves the most doubt."""
+        return max(alternatives, key=lambda load: (self.load_damage(load), MEDIA.index(load.medium)))
 
     @cached_property
     def swings(self) -> dict[Transition, HourlyLoad]:
         """Each in the harsher medium of its two duties."""
         levels = DutyLevels(self.working) if self.transitions else None
         return {
-            each: max(levels.loads(each), key=lambda load: (self.load_damage(load), load.medium != "air"))
+            each: self.harshest(levels.loads(each))
             for each in self.transitions
             if levels and each.per_hour and levels.knows(each)
         }
 
     @cached_property
     def loads(self) -> tuple[HourlyLoad, ...]:
-        return (*self.recorded, *self.swings.values(), *self.tails)
+        return (*self.recorded, *self.swings.values(), *self.unrecorded)
 
     def load_damage(self, load: HourlyLoad, stress_factor: float = 1.0, *, coated: bool = False) -> float:
         return float(self.row_damage(load.cycles, "air" if coated else load.medium, stress_factor).sum())
@@ -232,14 +243,15 @@ class LifeModel:
             self.load_damage(each, stress_factor, coated=coated) for each in self.loads
         )
 
-    def _drivers(self, law_in: Callable[[Medium], Law], rule: str) -> tuple[Driver, ...]:
+    def _drivers(
+        self, law_in: Callable[[Medium], Law], least_mean_mpa: float = -math.inf
+    ) -> tuple[Driver, ...]:
         """A crack splits the coating, so growth always feels the medium."""
         drivers = []
         for medium in dict.fromkeys(load.medium for load in self.loads):
             own = [load for load in self.loads if load.medium == medium]
             cycles, seconds = Cycles.join([each.cycles for each in own]), [each.seconds for each in own]
-            if rule == "bound":  # as on the S-N curve, a compressive mean earns no credit
-                cycles = replace(cycles, mean=np.maximum(cycles.mean, 0.0))
+            cycles = replace(cycles, mean=np.maximum(cycles.mean, least_mean_mpa))
             drivers.append(Driver.from_hour(law_in(medium), cycles, np.concatenate(seconds)))
         return tuple(drivers)
 
@@ -250,8 +262,11 @@ class LifeModel:
             assert isinstance(law, ParisLaw)
             return replace(law, threshold=0.0, closure_gain=1.0)
 
-        laws = {"own": self.detail.law, "air": lambda _: self.detail.law("air"), "bound": unstoppable}
-        return {cast(GrowthRule, rule): self._drivers(law_in, rule) for rule, law_in in laws.items()}
+        return {
+            "own": self._drivers(self.detail.law),
+            "air": self._drivers(lambda _: self.detail.law("air")),
+            "bound": self._drivers(unstoppable, least_mean_mpa=0.0),  # compression earns no credit
+        }
 
     def rules(self, *, bounded: bool) -> list[GrowthRule]:
         """The fastest of these governs. Unless a law was chosen, no medium outlasts air: booms dry out."""
@@ -259,7 +274,8 @@ class LifeModel:
         if bounded and self.is_upper_bound("own"):
             return ["bound"]
         as_dry = self.media != ("air",) and self.detail.growth_law is None
-        return [rule for rule, used in (("own", True), ("air", as_dry), ("bound", bounded)) if used]  # type: ignore[misc]
+        used: dict[GrowthRule, bool] = {"own": True, "air": as_dry, "bound": bounded}
+        return [rule for rule in used if used[rule]]
 
     def is_upper_bound(self, rule: GrowthRule) -> bool:
         return all(driver.law.name == "bs7910" for driver in self.drivers[rule])
@@ -277,8 +293,14 @@ class LifeModel:
             as_published, path = self.published and not self.cautious, self.named_path
             loading, welded = detail.worse_loading, detail.material.welded
             if path and crack.depth_mm and crack.length_mm is None:
-                shape = {"aspect": detail.crack_aspect or PLAIN_ASPECT, "welded": welded and not as_published}
-                stages = tube_stages(period.section, path, loading=loading, published=as_published, **shape)  # type: ignore[arg-type]
+                stages = tube_stages(
+                    period.section,
+                    path,
+                    aspect=detail.crack_aspect or PLAIN_ASPECT,
+                    loading=loading,
+                    welded=welded and not as_published,
+                    published=as_published,
+                )
                 start_mm = crack.depth_mm
             else:
                 stages, start_mm = route_of(crack, period.section, loading, welded, detail.crack_aspect)
@@ -293,11 +315,21 @@ class LifeModel:
         return min(growths, key=lambda growth: growth.hours)
 
     @cached_property
+    def peak_mpa(self) -> float:
+        return max(float(load.cycles.peak.max(initial=-math.inf)) for load in self.loads)
+
+    @cached_property
+    def valley_mpa(self) -> float:
+        return min(float(load.cycles.valley.min(initial=math.inf)) for load in self.loads)
+
+    @property
     def extreme_mpa(self) -> float:
         """The largest stress of either sign."""
-        return max(
-            float((abs(each.cycles.mean) + each.cycles.amplitude).max(initial=0)) for each in self.loads
-        )
+        return max(self.peak_mpa, -self.valley_mpa, 0.0)
+
+    @property
+    def max_range_mpa(self) -> float:
+        return max(load.cycles.max_range for load in self.loads)
 
     def _collapse_factor(self, period: Period) -> float:
         """The factor on stress at which a thinned tube folds without any crack."""
@@ -353,11 +385,11 @@ class LifeModel:
             left = self.as_cautious.left_by_crack(trials, uncracked, missed, service.inspected_hours)
             life = np.maximum(life, service.inspected_hours + left)
         if not (service and service.crack):
-            return Lives(initiation, growth, life, uncracked, initiation)
+            return Lives(initiation, growth, life, uncracked)
         left = self.left_by_crack(trials, uncracked, service.crack, service.found_hours)
         growth = self.growth_hours(trials, service.crack, service.found_hours, bounded=False)
         # A crack that is too small or slow to matter does not stop another from starting.
-        return Lives(none, growth, np.minimum(life, service.found_hours + left), uncracked, initiation)
+        return Lives(none, growth, np.minimum(life, service.found_hours + left), uncracked)
 
     @cached_property
     def as_cautious(self) -> "LifeModel":

@@ -139,7 +139,7 @@ class ConstantAmplitude:
 
 @dataclass(frozen=True, eq=False)
 class CrackOutlook(Displayed):
-    """The forecast of a crack's growth to failure.
+    """The forecast of a crack's growth under the recorded load, as far as its critical size.
 
     Parameters
     ----------
@@ -194,7 +194,7 @@ class Inspection:
     detectable_mm : float
         The smallest crack that an inspection finds, in mm.
     interval_hours : float
-        Half of the life that the detectable crack, or the known one, leaves.
+        Half of the life that the detectable crack, or the known one, leaves under the design life's load.
     due_hours : float
         The reading of the hour meter at which the next inspection is due.
     due_in_hours : float
@@ -232,7 +232,7 @@ class Remedy:
     crack_free_reduction_percent : float
         The cut with which the S-N life alone reaches them, without crack growth.
     section : str, optional
-        The lightest common tube, no narrower and no thinner, that reaches them under the same moment.
+        The lightest common tube, no narrower and no thinner, that reaches them under the same load.
     section_life_hours : float, optional
         The life with that tube.
     section_mass_ratio : float, optional
@@ -325,7 +325,7 @@ class ScatterSource:
     Parameters
     ----------
     name : {"endurance", "growth", "calibration", "record", "miner"}
-        The S-N life, the growth time, the scale of stress, or the shortness of the record.
+        The S-N life, the growth time, the scale of stress, the shortness of the record, or Miner's rule.
     basis : {"measured", "assumed", "omitted"}
         Where the figure comes from.
     sd : float or None

@@ -16,7 +16,7 @@ from processing.cycles import Cycles
 
 _ASSUMED_LIFE_LOG10_SD = 0.2
 _ASSUMED_GROWTH_LOG10_SD = 0.15
-_ASSUMED_CALIBRATION_SD = 0.03
+ASSUMED_CALIBRATION_SD = 0.03
 _WELD_MINER_SD = math.sqrt(math.log(1 + 0.3**2)) / math.log(10)  # JCSS: a coefficient of variation of 0.3
 # FKM's least damage sum for unwelded steel, 0.3, is taken as the 10 % point. Strain-life follows the mean
 # stress at the notch and has its own allowance for small cycles, so there it is taken as two SDs low.
@@ -74,7 +74,7 @@ def _material_source(
 
 def _calibration_source(scatter: Scatter) -> ScatterSource:
     if scatter.calibration_sd is None:
-        return ScatterSource("calibration", "assumed", _ASSUMED_CALIBRATION_SD, "relative")
+        return ScatterSource("calibration", "assumed", ASSUMED_CALIBRATION_SD, "relative")
     basis: Literal["measured", "assumed"] = "measured" if scatter.calibration_measured else "assumed"
     return ScatterSource("calibration", basis, scatter.calibration_sd, "relative")
 

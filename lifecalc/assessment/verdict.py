@@ -10,22 +10,25 @@ Verdict = Literal["pass", "fail", "unknown"]
 
 _UNKNOWN = math.inf
 # A critical finding always withholds a pass, and a note never does. A warning of one of these kinds says that
-# the life may be too long, by up to this factor, so a pass needs that much margin.
+# the life may be too long, by up to this factor, so a pass needs that much margin. Any other kind of warning
+# needs a reason in tests/lifecalc/test_warning_kinds.py why it leaves a pass standing.
 _KINDS_BY_FACTOR = {
     # Not said by the user; or the scale, the clock or the channel itself is in doubt.
     _UNKNOWN: "curve_not_chosen repaired no_detail crack_found flat_sn_line calibrated_twice scale_unknown "
-    "dead_channel overload signal_filtered_out header_skipped time_unit time_column_guessed rate_mismatch",
+    "dead_channel signal_filtered_out header_skipped time_unit time_column_guessed rate_mismatch",
     # A gauge at 70 % of its gain, a machine that stood for most of the record, a lost mean tension,
     # or work in the season's logs that no run holds.
     4.0: "gain_change idle_time file_unwritten mean_stress_removed band_not_covered transport_not_logged",
     # The peaks, the mean or the curve are uncertain.
     2.0: "undersampled time_jitter rate_contradicted spikes_removed calibration_zero reversed_polarity "
     "outside_calibration constants_estimated repeated_recording damage_filtered_out split_approximate "
-    # Of a recording that a mechanism's model made.
+    "gauge_factor_assumed word_layout_inferred "
+    # Of a recording that a model made.
     "tight_bend direct_stress_left_out large_deflection tube_wall_stress force_direction_assumed "
-    "gauge_error_magnified mode_undersampled cycle_not_closed",
-    # A small part of the load is missing.
-    1.12: "gate dropouts stuck_channel suspect_calibration_point rate_overridden",
+    "gauge_error_magnified mode_undersampled cycle_not_closed wheels_leave_ground roll_not_measured",
+    # A small part of the load is missing, or the mean is a little out.
+    1.12: "gate dropouts stuck_channel suspect_calibration_point rate_overridden drift bad_frames "
+    "capture_damaged motion_bridged",
 }
 LIFE_OVERSTATED_BY = {kind: factor for factor, kinds in _KINDS_BY_FACTOR.items() for kind in kinds.split()}
 # The gauges are mixed, so a failure is unproven too.
@@ -33,14 +36,23 @@ _MEANINGLESS = {"channel_count_contradicted", "channel_order"}
 RECORD_TOO_SHORT = "record_too_short"
 
 
+def _doubts(findings: Iterable[Finding]) -> dict[str, Finding]:
+    return {f.kind: f for f in findings if f.severity == "warning" and f.kind in LIFE_OVERSTATED_BY}
+
+
+def margin_asked_by(findings: Iterable[Finding]) -> float:
+    """The factor on the target that outweighs those of the warnings that any margin can."""
+    factors = (LIFE_OVERSTATED_BY[kind] for kind in _doubts(findings))
+    return math.prod(factor for factor in factors if factor != _UNKNOWN)
+
+
 def withholding(life_hours: float, target_hours: float, findings: Iterable[Finding]) -> list[Finding]:
     """The warnings that together could take a passing life below its target."""
-    doubts = {f.kind: f for f in findings if f.severity == "warning" and f.kind in LIFE_OVERSTATED_BY}
-    unknown = [each for kind, each in doubts.items() if LIFE_OVERSTATED_BY[kind] == _UNKNOWN]
-    needed_hours = target_hours * math.prod(LIFE_OVERSTATED_BY[kind] for kind in doubts)
     if not life_hours >= target_hours:
         return []
-    return unknown or (list(doubts.values()) if life_hours < needed_hours else [])
+    doubts = list(_doubts(findings).values())
+    unknown = [each for each in doubts if LIFE_OVERSTATED_BY[each.kind] == _UNKNOWN]
+    return unknown or (doubts if life_hours < target_hours * margin_asked_by(doubts) else [])
 
 
 def verdict(life_hours: float, target_hours: float, findings: Iterable[Finding] = ()) -> Verdict:

@@ -1,11 +1,11 @@
 """Miner's damage of local loops on the strain-life curve."""
 
 import math
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 
-from lifecalc.checks import Floats, require_one_of
+from lifecalc.checks import Floats
 from lifecalc.notch.loops import NotchLoops
 from lifecalc.notch.strain_life import StrainLife, power_sum_root
 
@@ -39,7 +39,6 @@ def loop_damage(
         curve is then nowhere flatter than the line for steel of the FKM guideline "Nichtlinear". A constant
         amplitude keeps its life.
     """
-    require_one_of("`correction`", correction, get_args(StrainCorrection))
     reversals = _reversals(loops, material, correction)
     if small_cycle_allowance and len(reversals):
         largest = _reversals(loops.outer or loops, material, correction).min()

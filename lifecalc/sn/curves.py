@@ -125,9 +125,9 @@ def en1993_slope5_curve(category: float) -> PowerCurve:
     return PowerCurve(category, 5, cut_off_cycles=1e8)
 
 
-def iiw_curve(fat_class: float, *, constant_amplitude: bool = False) -> PowerCurve:
-    """IIW, steel, normal stress: slope 3 to 1e7 cycles, then 5, or 22 if the amplitude never varies."""
-    return PowerCurve(fat_class, 3, knee_cycles=1e7, second_slope=22 if constant_amplitude else 5)
+def iiw_curve(fat_class: float) -> PowerCurve:
+    """IIW, steel, normal stress: slope 3 to 1e7 cycles, then 5 with no cut-off."""
+    return PowerCurve(fat_class, 3, knee_cycles=1e7, second_slope=5)
 
 
 def freely_corroding(curve: PowerCurve) -> PowerCurve:

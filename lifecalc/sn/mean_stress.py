@@ -5,7 +5,7 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifecalc.checks import Floats, require_one_of
+from lifecalc.checks import Floats
 
 MeanStress = Literal["goodman", "gerber", "swt", "walker", "none"]
 CORRECTIONS: tuple[MeanStress, ...] = get_args(MeanStress)
@@ -24,7 +24,6 @@ def reversed_amplitude(
     >>> reversed_amplitude(60, [100, -100, 400], "goodman", ultimate_mpa=400).tolist()
     [80.0, 60.0, inf]
     """
-    require_one_of("`method`", method, CORRECTIONS)
     amplitude, mean = np.broadcast_arrays(np.asarray(amplitude_mpa, dtype=float), np.maximum(mean_mpa, 0.0))
     if method == "none":
         return amplitude

@@ -60,7 +60,7 @@ def test_a_curve_that_nobody_chose_earns_no_pass(life, cli, tmp_path):
     )
     assert [each["verdict"] for each in (unstated, plain, welded)] == ["unknown", "pass", "fail"]
     assert (unstated["life_hours"], welded["life_hours"]) == (plain["life_hours"], approx(275, abs=1))
-    assert plain["findings"] == []
+    assert {each["severity"] for each in plain["findings"]} <= {"note"}
     cli("init", tmp_path, "--rate", 100)
     untouched = cli("report", tmp_path, "--json").json
     assert (untouched["verdict"], untouched["at_most"]) == ("unknown", True)
@@ -279,3 +279,24 @@ def test_a_file_that_is_mostly_unwritten_needs_a_margin(tmp_path):
         file.write(bytes(2_000_000))
     cut = assessed(path)
     assert (whole["verdict"], cut["verdict"], "file_unwritten" in kinds(cut)) == ("pass", "unknown", True)
+
+
+@pytest.mark.parametrize(
+    ("curve", "medium", "left_out"),
+    [("st3", "air", swing(140)), ("en1993:56", "water", swing(4) - 140)],
+    ids=["harsher", "at another level"],
+)
+def test_a_run_without_a_duty_is_tried_as_it_would_be_with_one(tmp_path, curve, medium, left_out):
+    # Each would pass on a simpler measure: the run on St3's mean line, and the swing in air.
+    assert min(1e7 * (158 / 140) ** 7.28 / 4500, 2e6 * (56 / 148) ** 3 / 10) > 3850
+    text = gauge_with(f'curve = "{curve}", static_stress_mpa = 0') + run("a", 'duty = "work"')
+    duty = f'[[duty]]\nname = "work"\nshare = 1\nmedium = "{medium}"\n'
+    alone, beside = (
+        assessed(write_campaign(tmp_path, text + more + duty, a=swing(4), b=left_out))
+        for more in ("", run("b"))
+    )
+    assert (alone["verdict"], beside["verdict"], kinds(beside, "critical")) == (
+        "pass",
+        "unknown",
+        {"run_without_duty"},
+    )

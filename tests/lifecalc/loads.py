@@ -1,23 +1,29 @@
-"""Simulated loads for the life tests."""
+"""Simulated loads and details for the life tests."""
 
 import functools
 
 import numpy as np
+from hypothesis import strategies as st
 
-from lifecalc import Detail, Exposure, Tube, material_named
+from lifecalc import Detail, Exposure, RoundTube, Tube
 from processing.cycles import Cycles
 from processing.rainflow.counter import count_cycles
 
 TUBE = Tube(40, 25, 3)
 MPA_PER_COUNT = 2.751 / 16
+_slenderness = st.floats(2.05, 300)
+sections = st.one_of(
+    st.builds(lambda height, width: Tube(2 * height, 2 * width, 2), _slenderness, _slenderness),
+    st.builds(lambda diameter: RoundTube(2 * diameter, 2), _slenderness),
+)
 
 
 def st3(**settings):
-    return Detail(material_named("st3"), **{"static_stress_mpa": 0.0, **settings})
+    return Detail("st3", **{"static_stress_mpa": 0.0, **settings})
 
 
 def weld(name="en1993:71", **settings):
-    return Detail(material_named(name), **{"static_stress_mpa": 0.0, **settings})
+    return Detail(name, **{"static_stress_mpa": 0.0, **settings})
 
 
 def rows(*cycles):

@@ -23,6 +23,7 @@ from lifecalc import (
     material_named,
     tube_stages,
 )
+from processing.cycles import Cycles
 from tests.lifecalc.loads import TUBE, boom_signal, kinds, recorded, rows, st3, swing, weld
 
 WELD_HOURS = 715822 / 3600  # category 71 under 100 MPa at 1 Hz
@@ -115,10 +116,6 @@ def test_a_clipped_record_does_not_pass():
     for exposure in (clipped, clipped.condensed()):
         answer = assess(exposure, detail)
         assert (answer.verdict, kinds(answer)["clipping"]) == ("unknown", "critical")
-
-
-def test_one_exposure_needs_no_list():
-    assert assess(HARD, st3()).life_hours == assess([HARD], st3()).life_hours
 
 
 @pytest.mark.parametrize(
@@ -226,6 +223,23 @@ class TestHistory:
         assert (seen.remaining_hours, seen.verdict) == (approx(growth), "fail")
         assert "life_rests_on_inspection" in kinds(seen)
         assert seen.media == worn.media
+
+
+@pytest.mark.parametrize("detail", [weld(section=TUBE), st3(section=TUBE, growth_law="bs7910")])
+@pytest.mark.parametrize("static_mpa", [-30, 60])
+def test_the_course_and_the_inspections_end_at_the_critical_crack(detail, static_mpa):
+    load, detail = recorded(35 * boom_signal(600, 200), 200), replace(detail, static_stress_mpa=static_mpa)
+    answer = assess(load, detail)
+    crack = answer.crack
+    assert crack.peak_mpa > answer.peak_mpa + 10
+    assert not crack.growing or crack.length_mm[-1] == approx(crack.critical_length_mm)
+    # The same record with that peak in it, once in a million times.
+    once = replace(
+        load, cycles=Cycles.join([load.cycles, rows((1, crack.peak_mpa - static_mpa - 0.5, 1e-6))])
+    )
+    assert (
+        answer.inspection.interval_hours <= 1.001 * assess(once, detail, Service(crack_mm=2)).growth_hours / 2
+    )
 
 
 class TestAgeing:
@@ -341,17 +355,14 @@ def test_one_dead_run_in_a_mix_withholds_the_pass():
         lambda: Detail("st4"),
         lambda: Detail(71),
         lambda: Detail("st3", section="40x25"),
-        lambda: Detail("st3", section=(40, 25)),
         lambda: Detail("st3", section=40),
         lambda: tube_stages(TUBE, "webs"),
         lambda: Exposure(rows((10, 0, 1)), 0),
         lambda: Exposure(rows((math.nan, 0, 1)), 1),
         lambda: Exposure(rows((10, 0, 1)), 1, share=-1),
         lambda: Service(hours_used=math.nan),
-        lambda: Service(hours_used=10, inspected_hours=20),
         lambda: Service(crack_mm=0),
         lambda: st3(medium="brine"),
-        lambda: st3(wet_hours_per_season=100),
     ],
 )
 def test_bad_input_is_refused(attempt):

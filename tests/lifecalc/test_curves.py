@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from lifecalc import MEDIA, LifeError, PowerCurve, Tube, cycle_damage, material_named, own_material
-from lifecalc.sn.curves import iiw_curve
 from lifecalc.sn.mean_stress import CORRECTIONS, reversed_amplitude
 from tests.lifecalc.loads import rows, st3, weld
 
@@ -31,7 +30,6 @@ def test_en1993_has_the_tabulated_knee_and_cut_off_and_equals_fatpack(category, 
 
 def test_iiw_check_values():
     assert material_named("IIW:71").endurance([41.52, 30], "air") == approx([1e7, 5.0785e7], rel=2e-4)
-    assert iiw_curve(71, constant_amplitude=True).cycles(30) == approx(1.2742e10, rel=1e-4)
 
 
 @pytest.mark.parametrize("name", ["en1993-lattice:80", "en1993-shear:80"])

@@ -9,7 +9,6 @@ from lifecalc import (
     CorrosionFatigueLaw,
     Driver,
     EnergyLaw,
-    LifeError,
     ParisLaw,
     Stage,
     Tube,
@@ -115,12 +114,15 @@ def test_a_weld_counts_the_whole_range():
     assert cycles_to_failure(law, rows((80, -100, 1)), [Stage(SMALL_CRACK)], 0.5) == approx(802044, rel=1e-4)
 
 
-def test_corrosion_accrues_with_time_and_not_with_ripples():
-    def speed(cycles):
-        return Driver.from_cycles(CorrosionFatigueLaw(), cycles, 1.0).mm_per_hour(np.array([0.2]))[0]
+def speed(cycles, duration_s=1.0, intensity_per_mpa=0.15):
+    return Driver.from_cycles(CorrosionFatigueLaw(), cycles, duration_s).mm_per_hour(
+        np.array([intensity_per_mpa])
+    )[0]
 
+
+def test_corrosion_accrues_with_time_and_not_with_ripples():
     static_mm_per_hour = 3.6e6 * 0.3 * 1.2e-5 * (20**2 - 11**2) / (101**2 - 20**2)
-    assert [speed(rows((0.01, 100, count))) for count in (1, 1000)] == approx(
+    assert [speed(rows((0.01, 100, count)), 1.0, 0.2) for count in (1, 1000)] == approx(
         [static_mm_per_hour] * 2, rel=1e-3
     )
     assert speed(rows((90, 55, 1), (0.3, 99, 500))) == approx(speed(rows((90, 55, 1))), rel=0.02)
@@ -159,34 +161,17 @@ def test_a_longer_crack_never_lasts_longer_on_any_path(path, tube):
     assert lives[0] > lives[-1] == 0
 
 
-@pytest.mark.parametrize("text", ["40x25x3", "40 X 25 X 3,0", "40х25х3", "40×25×3"])
-def test_sections_as_people_write_them(text):
-    assert Tube.parse(text) == TUBE
-
-
-@pytest.mark.parametrize(
-    "text", ["", "40x25", "40x25x13", "40x25x0", "-40x25x3", "nanx25x3", "0.04x0.025x0.003"]
-)
-def test_impossible_sections_are_refused(text):
-    with pytest.raises(LifeError):
-        Tube.parse(text)
-
-
-def _corrosion_mm_per_hour(cycles, duration_s):
-    return Driver.from_cycles(CorrosionFatigueLaw(), cycles, duration_s).mm_per_hour(np.array([0.15]))[0]
-
-
 def test_two_levels_in_one_record_corrode_as_they_do_apart():
     small_and_high, large_and_low = (20, 150, 90), (160, 0, 10)
-    apart = [_corrosion_mm_per_hour(rows(each), each[2]) for each in (small_and_high, large_and_low)]
-    together = _corrosion_mm_per_hour(rows(small_and_high, large_and_low), 100)
+    apart = [speed(rows(each), each[2]) for each in (small_and_high, large_and_low)]
+    together = speed(rows(small_and_high, large_and_low), 100)
     assert together == approx(0.9 * apart[0] + 0.1 * apart[1])
 
 
 @pytest.mark.parametrize("frequency_hz", [0.5, 1, 2])
 def test_a_deeper_valley_elsewhere_never_slows_the_corrosion(frequency_hz):
     speeds = [
-        _corrosion_mm_per_hour(rows((20, 150, 50), (range_mpa, 60 - range_mpa / 2, 50)), 100 / frequency_hz)
+        speed(rows((20, 150, 50), (range_mpa, 60 - range_mpa / 2, 50)), 100 / frequency_hz)
         for range_mpa in (20, 60, 200)
     ]
     assert speeds == approx([speeds[0]] * 3)

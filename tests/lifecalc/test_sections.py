@@ -6,13 +6,9 @@ from scipy.optimize import linprog
 
 from lifecalc.checks import LifeError
 from lifecalc.tube import RoundTube, Tube, as_section
+from tests.lifecalc.loads import sections
 
 BOX, PIPE = Tube(40, 25, 3), RoundTube(48, 3)
-slenderness = st.floats(2.05, 300)
-sections = st.one_of(
-    st.builds(lambda height, width: Tube(2 * height, 2 * width, 2), slenderness, slenderness),
-    st.builds(lambda diameter: RoundTube(2 * diameter, 2), slenderness),
-)
 
 
 @pytest.mark.parametrize("name", ["48x3", "Ø48x3", "d48x3", " ⌀ 48 × 3,0", "ф48х3", (48, 3), str(PIPE), PIPE])
@@ -20,8 +16,17 @@ def test_two_sizes_make_a_round_tube(name):
     assert as_section(name) == PIPE
 
 
-def test_three_sizes_make_a_rectangular_tube():
-    assert as_section("40x25x3") == as_section((40, 25, 3)) == as_section(str(BOX)) == BOX
+@pytest.mark.parametrize("name", ["40x25x3", "40 X 25 X 3,0", "40х25х3", "40×25×3", (40, 25, 3), str(BOX)])
+def test_three_sizes_make_a_rectangular_tube(name):
+    assert as_section(name) == BOX
+
+
+@pytest.mark.parametrize(
+    "name", ["", "40x25", "40x25x13", "40x25x0", "-40x25x3", "nanx25x3", "0.04x0.025x0.003"]
+)
+def test_impossible_rectangular_tubes_are_refused(name):
+    with pytest.raises(LifeError):
+        Tube.parse(name)
 
 
 @pytest.mark.parametrize(

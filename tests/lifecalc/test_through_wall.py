@@ -6,15 +6,11 @@ from hypothesis import strategies as st
 from lifecalc.checks import LifeError
 from lifecalc.crack.through_wall import covers, half_lengths_mm, intensity_per_mpa, longest_half_length_mm
 from lifecalc.tube import RoundTube, Tube, as_section
+from tests.lifecalc.loads import sections
 from tools.cracked_tube import converged_intensity
 from tools.through_wall_table import RECTANGULAR_EDGES, ROUND_EDGES, middles
 
 LOADINGS = ("bending", "axial")
-slenderness = st.floats(2.05, 300)
-sections = st.one_of(
-    st.builds(lambda height, width: Tube(2 * height, 2 * width, 2), slenderness, slenderness),
-    st.builds(lambda diameter: RoundTube(2 * diameter, 2), slenderness),
-)
 
 
 # From a separate program: a quarter model of 1 mm bricks. In the webs a is half the width plus the depth.

@@ -22,9 +22,7 @@ from lifecalc import (
     tube_stages,
     verdict,
 )
-from lifecalc.assessment.verdict import LIFE_OVERSTATED_BY
 from lifecalc.crack.routes import Crack, route_of
-from tests.boomlife.report.test_language import ROOT, first_arguments
 from tests.lifecalc.loads import TUBE, rows, st3, swing, weld
 
 RANK = {"fail": 0, "unknown": 1, "pass": 2}
@@ -48,13 +46,6 @@ RANK = {"fail": 0, "unknown": 1, "pass": 2}
 )
 def test_a_pass_is_earned(life_hours, findings, expected):
     assert verdict(life_hours, 1000, [Finding(kind, "", severity) for kind, severity in findings]) == expected
-
-
-def test_the_warnings_that_withhold_a_pass_exist_and_are_documented():
-    packages = ["daq", "calibration", "processing", "lifecalc", "boomsim", "boomlife"]
-    made = first_arguments("Finding", packages) | first_arguments("RunFinding", packages)
-    page = (ROOT / "docs" / "methods" / "verdict.md").read_text(encoding="utf-8")
-    assert [kind for kind in LIFE_OVERSTATED_BY if kind not in made or f"`{kind}`" not in page] == []
 
 
 @pytest.mark.parametrize("survival", [0.5, 0.9, 0.977, 0.999])

@@ -1,7 +1,7 @@
 """Collects an assessment's findings, and makes those about its settings, media and history."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from boomcore.findings import Finding
 from lifecalc.assessment.corrosion import period_at
@@ -18,12 +18,12 @@ from lifecalc.materials import thinning_mm_per_hour
 from lifecalc.sn.curves import InitiationLine
 
 
-def diagnose(design: Design, lives: Lives, answer: Assessment) -> tuple[Finding, ...]:
+def diagnose(design: Design, lives: Lives, answer: Assessment, of_test: Sequence[Finding]) -> list[Finding]:
     model = design.nominal
     findings = [
         *(each for duty in model.working for each in (*duty.exposure.findings, *duty.cycles.findings)),
         *model.detail.material.findings,
-        *strength_findings(model, answer),
+        *strength_findings(model),
         *_setting_findings(model),
         *_medium_findings(model),
         *_history_findings(model, lives, answer),
@@ -32,10 +32,10 @@ def diagnose(design: Design, lives: Lives, answer: Assessment) -> tuple[Finding,
         findings += _constant_amplitude_findings(design, lives, answer)
     else:
         findings += record_findings(model, answer)
-        findings += unstated_findings(design) if answer.remedy else ()
+        findings += unstated_findings(design, (*of_test, *findings)) if answer.remedy else ()
     if answer.crack is not None:
         findings += crack_findings(design, lives, answer, answer.crack)
-    return tuple(findings)
+    return findings
 
 
 def _medium_findings(model: LifeModel) -> Iterator[Finding]:

@@ -97,7 +97,7 @@ def _damaging_cycles(model: LifeModel) -> float:
     return float(np.ceil(np.interp(model.damage_per_hour(1.0, coated=False) / 2, done, cycles, right=np.inf)))
 
 
-def strength_findings(model: LifeModel, answer: Assessment) -> Iterator[Finding]:
+def strength_findings(model: LifeModel) -> Iterator[Finding]:
     steel, extreme = model.detail.material.steel, model.extreme_mpa
     if extreme >= steel.ultimate_mpa:
         yield Finding(
@@ -121,10 +121,10 @@ def strength_findings(model: LifeModel, answer: Assessment) -> Iterator[Finding]
             f"yields at {steel.yield_mpa:g} MPa. An S-N curve does not hold there: use strain-life.",
             "critical",
         )
-    elif model.detail.material.welded and answer.max_range_mpa > 1.5 * steel.yield_mpa:
+    elif model.detail.material.welded and model.max_range_mpa > 1.5 * steel.yield_mpa:
         yield Finding(
             "above_yield",
-            f"A range of {answer.max_range_mpa:.4g} MPa is over 1.5 times the yield strength, where weld "
+            f"A range of {model.max_range_mpa:.4g} MPa is over 1.5 times the yield strength, where weld "
             "curves end.",
             "critical",
         )

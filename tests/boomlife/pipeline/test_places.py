@@ -135,3 +135,33 @@ def test_the_estimate_is_cached_until_the_tables_stresses_change(tmp_path, monke
 def test_wrong_keys_are_explained(tmp_path, text, said):
     with pytest.raises(ValueError, match=said):
         assessed(write(tmp_path, text + run("a")))
+
+
+def test_an_unstated_fold_is_tried_at_a_place_without_a_gauge(tmp_path):
+    text = PLACES + run("a") + run("b")
+    assert 3600 * weld_hours(2.5 * 108) / 10 < 3850 < 3600 * weld_hours(108) / 10
+    results = assessed(write(tmp_path, text, lug=2.5, a=sine(8) + 20, b=sine(8) - 80))
+    assert (results["verdict"], kinds(results, "critical")) == ("unknown", {"estimate_not_proven"})
+
+
+def test_an_estimate_needs_the_margin_that_its_gauges_records_ask(tmp_path):
+    def judged(seasons):
+        text = f"[requirement]\nseasons = {seasons}\n" + PLACES + run("a")
+        return assessed(write(tmp_path, text, a=sine(12, frequency_hz=100 / 7)))
+
+    scant = judged(lug_of(judged(0.01))["design_life_low_hours"] / 1.9 / 550)
+    assert "undersampled" in kinds(scant, "warning")
+    assert (scant["verdict"], kinds(scant, "critical")) == ("unknown", {"estimate_not_proven"})
+
+
+@pytest.mark.parametrize(("uncertainty", "sd"), [(0.001, 0.03), (0.08, 0.08)])
+def test_a_calibration_only_adds_doubt_at_gauges_and_places(tmp_path, uncertainty, sd):
+    def design_hours(calibration, scatter):
+        path = write(tmp_path, PLACES + run("a") + scatter, a=sine(100), lug=1.5)
+        path.write_text(
+            path.read_text("utf-8").replace("[[channels]]\n", f"[[channels]]\n{calibration}"), "utf-8"
+        )
+        return [each["design_life_hours"] for each in assessed(path)["places"]["lives"]]
+
+    own = design_hours(f"calibration = {{ scale = 1, uncertainty = {uncertainty} }}\n", "")
+    assert own == pytest.approx(design_hours("", f"[scatter]\ncalibration_sd = {sd}\n"))

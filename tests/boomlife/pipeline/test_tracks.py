@@ -128,6 +128,14 @@ def test_work_that_no_run_covers_withholds_a_pass_where_it_could_matter(
     assert ("band_not_covered" in kinds(results)) == bool(other_s)
 
 
+def test_logs_that_never_spray_do_not_dismiss_a_spraying_run(tmp_path):
+    write_tracks(tmp_path, season=[Leg(4000, 25, working=False)])
+    text = HEAD + SEASON + WELD + run("a", 'duty = "transport"') + run("b", 'duty = "spraying-12"')
+    results = assessed(write_campaign(tmp_path, text, a=sine(20, 600), b=sine(100, 600)))
+    assert weld_hours(100) < 3850
+    assert (results["verdict"], kinds(results, "critical")) == ("unknown", {"run_without_duty"})
+
+
 def test_a_calm_rare_band_neither_dilutes_nor_stands_in_for_its_neighbour(tmp_path):
     write_tracks(tmp_path, season=[spraying(3960, 12), spraying(40, 14)])
     rare = HEAD + SEASON + NO_ROAD + WELD + run("b", 'duty = "spraying-14"')

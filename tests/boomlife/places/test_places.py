@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from benchmarks.places import WRONGNESSES, model_table, trial, true_stress_mpa
+from boomlife.messages import translate_message
 from boomlife.places.estimate import estimate_run
 from boomlife.places.lives import WorkedRun, place_lives
 from boomlife.places.table import read_stress_table
@@ -91,6 +92,36 @@ def test_a_place_does_not_pass_by_being_unobservable(places, row, concern):
     assert (lug["source"], lug["design_life_hours"], lug["concern"]) == ("unobservable", None, concern)
     assert result["verdict"] == ("unknown" if concern else "pass")
     assert ("unobserved_life_in_doubt" in kinds(result)) == bool(concern)
+
+
+def test_a_notch_that_yields_at_an_estimated_place_withholds_the_pass(places):
+    head = HEAD.replace("curve", "curve,kt,static_stress_mpa") + ROWS.replace(",,", ",,,,")
+    result = places("hole,-3,st3,3,72,5,0,0\nbig hole,-4,st3,3.2,72,5,0,0\n", "--json", head=head).json
+    assert 3 * (72 + 5) < 240 < 3.2 * (72 + 5)
+    assert [by_name(result)[name]["concern"] for name in ("hole", "big hole")] == [None, "yields"]
+    assert (result["verdict"], "estimated_above_yield" in kinds(result)) == ("unknown", True)
+
+
+def test_an_estimate_without_a_static_stress_is_tried_with_one(places):
+    head = HEAD.replace("curve", "curve,static_stress_mpa") + ROWS.replace(",,", ",,,")
+    stated, tried, unstated = (
+        places(f"tube,-3,st3,{mpa},85,0,0\n", "--json", head=head).json for mpa in (0, 120, "")
+    )
+    assert [each["verdict"] for each in (stated, tried, unstated)] == ["pass", "unknown", "unknown"]
+    message = kinds(unstated)["estimate_not_proven"]["message"]
+    assert "static_stress_missing" in message and translate_message(message, "uk")
+
+
+def test_an_estimate_needs_the_margin_that_its_material_asks(places):
+    head = HEAD.replace("curve", "curve,static_stress_mpa") + ROWS.replace(",,", ",,,")
+
+    def judged(*options):
+        return places("notch,-3,strain-life,0,130,0,0\n", "--json", *options, head=head).json
+
+    low_hours = by_name(judged())["notch"]["design_life_low_hours"]
+    ample, scant = (judged("--required-seasons", low_hours / margin / 550) for margin in (2.1, 1.9))
+    assert (ample["verdict"], scant["verdict"]) == ("pass", "unknown")
+    assert "constants_estimated" in kinds(scant)["estimate_not_proven"]["message"]
 
 
 def test_a_table_of_magnitudes_is_suspected_only_when_a_sign_disagrees(places):
