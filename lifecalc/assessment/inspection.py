@@ -9,6 +9,7 @@ from lifecalc.assessment.corrosion import period_at
 from lifecalc.assessment.design import Design
 from lifecalc.assessment.model import INITIATED_CRACK, LifeModel, Lives, Trials
 from lifecalc.assessment.results import CrackOutlook, Inspection
+from lifecalc.crack.growth import StageLife
 from lifecalc.crack.routes import Crack
 from lifecalc.detail import Service
 
@@ -45,6 +46,9 @@ def forecast_crack(design: Design, lives: Lives) -> CrackOutlook:
     size_mm = growth.depth_mm if by_depth else growth.size_mm
     if by_depth and crack.depth_mm:  # near the far side of the wall it is grown as if it were through
         size_mm = np.append(crack.depth_mm, size_mm[1:])
+    start_mm = float(growth.size_mm[0])
+    at_once = StageLife(critical.stage.geometry.name, start_mm, start_mm, 0.0, critical.ends_by)
+    stages = growth.stages or (at_once,)
     return CrackOutlook(
         start_mm=float(size_mm[0]),
         known=bool(service.crack),
@@ -53,7 +57,7 @@ def forecast_crack(design: Design, lives: Lives) -> CrackOutlook:
         critical_mm=depth_mm if by_depth else critical.size_mm + critical.stage.offset_mm,
         critical_stage=critical.stage.geometry.name,
         ends_by=critical.ends_by,
-        stages=tuple(replace(each, hours=float(each.hours * stretch)) for each in growth.stages),
+        stages=tuple(replace(each, hours=float(each.hours * stretch)) for each in stages),
         hours=readings,
         size_mm=size_mm,
         length_mm=growth.length_mm if by_depth else None,

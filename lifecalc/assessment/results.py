@@ -159,7 +159,7 @@ class CrackOutlook(Displayed):
     ends_by : {"fracture", "yield", "boundary"}
         What ends that stage.
     stages : tuple of StageLife
-        The stages that the crack goes through.
+        The stages that the crack goes through. One of no duration if it is critical from the start.
     hours, size_mm : numpy.ndarray
         Readings of the hour meter, and the crack's size in mm at each.
     length_mm : numpy.ndarray, optional

@@ -186,6 +186,7 @@ class TestHistory:
         answer = assess([HARD], self.detail, Service(hours_used=50, **history))
         assert (answer.remaining_hours, answer.verdict) == (0, "fail")
         assert "crack_critical" in kinds(answer)
+        assert answer.crack.stages[-1].ends_by == answer.crack.ends_by
 
     def test_a_crack_below_the_threshold_is_not_growing(self):
         answer = assess([swing(40, 4)], self.detail, Service(crack_mm=1))
