@@ -14,8 +14,8 @@ from boomlife.places.table import Place, StressTable
 from daq.naming import some_of
 from lifecalc import Assessment, Detail, Exposure, Scatter, Service, Transition
 from lifecalc.assessment.design import Design
-from lifecalc.assessment.diagnostics.load import strength_findings
 from lifecalc.assessment.model import LifeModel, Trials
+from lifecalc.assessment.strength import strength_findings
 from lifecalc.assessment.suppositions import FINDING_KINDS, first_miss, lacks_static_stress
 from lifecalc.assessment.verdict import Verdict, margin_asked_by, verdict, withholding
 from processing.expansion.estimator import MOST_UNSEEN

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from enum import Flag, auto
 
 from lifecalc.assessment.design import Design
-from lifecalc.assessment.diagnostics.load import strength_findings
 from lifecalc.assessment.model import LifeModel
+from lifecalc.assessment.strength import strength_findings
 from lifecalc.assessment.transitions import DutyLevels, swings_within_duties
 from lifecalc.detail import Detail
 

@@ -8,11 +8,12 @@ from lifecalc.assessment.corrosion import period_at
 from lifecalc.assessment.cross_checks import PUBLISHED_RATIO
 from lifecalc.assessment.design import Design
 from lifecalc.assessment.diagnostics.crack import crack_findings
-from lifecalc.assessment.diagnostics.load import record_findings, strength_findings
+from lifecalc.assessment.diagnostics.load import record_findings
 from lifecalc.assessment.diagnostics.unstated import unstated_findings
 from lifecalc.assessment.inspection import crack_start
 from lifecalc.assessment.model import LifeModel, Lives
 from lifecalc.assessment.results import Assessment
+from lifecalc.assessment.strength import strength_findings
 from lifecalc.detail import Detail
 from lifecalc.materials import thinning_mm_per_hour
 from lifecalc.sn.curves import InitiationLine

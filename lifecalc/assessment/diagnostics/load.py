@@ -1,4 +1,4 @@
-"""Findings about the load: too little of it, too much, or a part that the gauge cannot see."""
+"""Findings about the records: too little load, too few cycles, or a load that is not Gaussian."""
 
 from collections.abc import Iterator
 
@@ -95,36 +95,3 @@ def _damaging_cycles(model: LifeModel) -> float:
     worst_first = rows[np.argsort(-damage[rows] / duty.cycles.count[rows])]
     done, cycles = (np.append(0.0, np.cumsum(column[worst_first])) for column in (damage, duty.cycles.count))
     return float(np.ceil(np.interp(model.damage_per_hour(1.0, coated=False) / 2, done, cycles, right=np.inf)))
-
-
-def strength_findings(model: LifeModel) -> Iterator[Finding]:
-    steel, extreme = model.detail.material.steel, model.extreme_mpa
-    if extreme >= steel.ultimate_mpa:
-        yield Finding(
-            "above_ultimate",
-            f"The stress reaches {extreme:.4g} MPa, and the steel breaks at {steel.ultimate_mpa:g} MPa. The "
-            "life means nothing: check the unit, the zero, the scale and the static stress.",
-            "critical",
-        )
-    elif extreme > steel.yield_mpa:
-        yield Finding(
-            "above_yield",
-            f"With the static stress, the stress reaches {extreme:.4g} MPa and the steel yields at "
-            f"{steel.yield_mpa:g} MPa. The methods hold for elastic stress only, so the life may be far too "
-            "long.",
-            "critical",
-        )
-    elif model.detail.kt * extreme > steel.yield_mpa and not model.detail.material.strain_life:
-        yield Finding(
-            "above_yield",
-            f"At the notch the elastic stress reaches {model.detail.kt * extreme:.4g} MPa, and the steel "
-            f"yields at {steel.yield_mpa:g} MPa. An S-N curve does not hold there: use strain-life.",
-            "critical",
-        )
-    elif model.detail.material.welded and model.max_range_mpa > 1.5 * steel.yield_mpa:
-        yield Finding(
-            "above_yield",
-            f"A range of {model.max_range_mpa:.4g} MPa is over 1.5 times the yield strength, where weld "
-            "curves end.",
-            "critical",
-        )
