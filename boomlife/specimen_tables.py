@@ -23,6 +23,8 @@ _HEADINGS = {
     "specimen": r"specimen|sample|test|зраз|образ|^id$",
     "crack": r"crack|length|depth|size|тріщ|трещ|^a$",
 }
+# Where several headings fit, one of these is taken last.
+_LESS_LIKELY = r"load|mean|\bmin|\bmax|ratio|yield|ultimate|comment|середн|средн"
 _SURVIVED = r"run.?outs?|r\.?o\.?|surviv\w*|censored|suspended|unbroken|intact|(no|not) (fail|fract|brok)\w*"
 _BROKE = r"fail\w*|fractur\w*|broken?|f"
 _YES, _NO = r"1(\.0*)?|true|yes|y|x", r"0(\.0*)?|false|no|n|"
@@ -49,25 +51,30 @@ class _Columns:
         self.findings: list[Finding] = []
 
     def named(self, role: str, column: Column) -> str | None:
-        if column is None:
-            candidates = (
-                name
-                for name in self.free
-                if role in ("outcome", "specimen") or name in self.table.numeric_names
-            )
-            name = next((each for each in candidates if re.search(_HEADINGS[role], each.lower())), None)
-        else:
-            name = self.table.names[self.table.index_of(column)]
+        name = self._by_heading(role) if column is None else self.table.names[self.table.index_of(column)]
         if name in self.free:
             self.free.remove(name)
         return name
+
+    def _by_heading(self, role: str) -> str | None:
+        fitting = [
+            name
+            for name in self.free
+            if (role in ("outcome", "specimen") or name in self.table.numeric_names)
+            and re.search(_HEADINGS[role], name.lower())
+        ]
+        fitting.sort(key=lambda name: bool(re.search(_LESS_LIKELY, name.lower())))
+        if len(fitting) > 1:
+            message = f"Column {fitting[0]!r} is taken as the {role}, but {fitting[1]!r} may be meant."
+            self.findings.append(Finding("column_guessed", f"{message} Name it with `{role}`."))
+        return next(iter(fitting), None)
 
     def or_next(self, role: str, name: str | None, *, numeric: bool = True) -> str:
         if name is None:
             name = next((each for each in self.free if not numeric or each in self.table.numeric_names), None)
             if name is None:
                 raise InputError(
-                    self.path, f"no column holds the {role}", f"Add one, or name it with --{role}"
+                    self.path, f"no column holds the {role}", f"Add one, or name it with `{role}`"
                 )
             self.free.remove(name)
             self.findings.append(
@@ -84,7 +91,8 @@ class _Columns:
         return factor * self.table.numbers(name)
 
     def cycles(self, name: str, scale: float | None = None) -> NDArray[np.float64]:
-        return self.converted(name, scale or _CYCLES_PER.get(self.unit(name).lower()), "cycles")
+        thousands = 1e3 if re.search(r"(?<![a-z])k(ilo)?.?cycle", name.lower()) else None
+        return self.converted(name, scale or thousands or _CYCLES_PER.get(self.unit(name).lower()), "cycles")
 
 
 def read_sn_tests(
@@ -148,8 +156,7 @@ def read_crack_tests(
     if cycles_name is None and crack_name is None and len(columns.free) > 2:
         specimen_name = columns.or_next("specimen", specimen_name, numeric=False)
     cycles_name, crack_name = columns.or_next("cycles", cycles_name), columns.or_next("crack", crack_name)
-    thousands = 1e3 if re.search(r"k(ilo)?.?cycle", cycles_name.lower()) else None
-    life = columns.cycles(cycles_name, cycles_scale or thousands)
+    life = columns.cycles(cycles_name, cycles_scale)
     size_mm = 1e3 * columns.converted(crack_name, metres_per(columns.unit(crack_name) or "mm"), "mm")
     labels = np.array(columns.table.text(specimen_name) if specimen_name else ["1"] * len(life))
     tests = [

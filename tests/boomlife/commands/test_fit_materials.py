@@ -162,3 +162,22 @@ def test_the_table_options_reach_the_reader(cli, tmp_path):
     assert material.endurance(expected.stress_mpa, "air") == approx(expected.at_cycles)
     for command in (("fit-sn",), ("fit-paris", *PLATE)):
         assert "no-such-code" in cli(*command, path, "--encoding", "no-such-code").stderr
+
+
+@pytest.mark.parametrize("other", ["load", "mean stress", "max stress"])
+def test_a_second_column_like_the_stress_is_passed_over_aloud(cli, tmp_path, other):
+    path = table(tmp_path, f"{other},stress amplitude,cycles", 1.5 * np.array(STRESS), STRESS, CYCLES)
+    result = cli("fit-sn", path, "--json").json
+    assert result["design_line"][0]["stress_mpa"] == approx(max(STRESS))
+    assert "column_guessed" in kinds(result)
+
+
+@pytest.mark.parametrize(("heading", "per_cycle"), [("kilocycles", 1e-3), ("block cycles", 1)])
+def test_both_fits_read_thousands_from_the_heading(cli, tmp_path, heading, per_cycle):
+    path = table(tmp_path, f"stress,{heading}", STRESS, per_cycle * np.array(CYCLES))
+    expected = fit_sn(STRESS, CYCLES, [False] * 5 + [True] * 2).cycles(300)
+    assert cli("fit-sn", path, "--json").json["design_line"][0]["median_cycles"] == approx(expected, rel=1e-4)
+    path = crack_table(tmp_path, f"specimen,{heading},crack [mm]", per_cycle)
+    found = cli("fit-paris", path, *PLATE, "--json").json["coefficient_m"]
+    plain = cli("fit-paris", crack_table(tmp_path), *PLATE, "--json").json["coefficient_m"]
+    assert found / plain == approx(1, rel=1e-4)
