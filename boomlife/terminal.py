@@ -82,6 +82,12 @@ def print_out(text: object = "", style: str = "") -> None:
     Console(soft_wrap=True).print(safe_text(text, style))
 
 
+def show_written(*paths: object) -> None:
+    """A line for each output that was asked for."""
+    for path in filter(None, paths):
+        print_out(f"Wrote {path}")
+
+
 def print_err(text: object, style: str = "") -> None:
     """A message, on standard error."""
     Console(stderr=True, soft_wrap=True).print(safe_text(text, style, stderr=True))

@@ -20,7 +20,7 @@ from boomlife.modelling.model_file import Model, load_model
 from boomlife.modelling.outputs import write_run
 from boomlife.modelling.simulated_campaign import write_campaign
 from boomlife.modelling.stress_table import LEFT_OUT, stress_table_columns
-from boomlife.terminal import Outcome, print_out, show_table
+from boomlife.terminal import Outcome, print_out, show_table, show_written
 from boomsim import Response, bending_modes, simulate
 
 
@@ -148,6 +148,4 @@ def _show(model: Model, result: dict[str, Any]) -> None:
             f"Simulated: {run['duration_s']:g} s of {_title(result['ground'], run['speed_kmh'])}",
         )
         print_out(f"Peak travel {run['peak_travel_m']:.3f} m, peak tip movement {run['peak_tip_m']:.3f} m")
-    for key in ("out", "campaign", "stresses"):
-        if result[key]:
-            print_out(f"Wrote {result[key]}")
+    show_written(result["out"], result["campaign"], result["stresses"])

@@ -8,7 +8,7 @@ from boomcore.findings import merge_findings
 from boomlife.commands.options.reading import PlotOption, TableOptions
 from boomlife.commands.output import calibration as output
 from boomlife.errors import InputError, error_context
-from boomlife.terminal import Outcome
+from boomlife.terminal import Outcome, show_written
 from calibration import series_from_table
 from daq.tables import read_table
 
@@ -60,5 +60,6 @@ def command(
     def show() -> None:
         for summary in summaries:
             output.show_fit(summary)
+        show_written(out)
 
     return Outcome({"fits": summaries, "out": out}, findings, show)

@@ -9,7 +9,7 @@ from boomlife.commands.options.numbers import parse_numbers
 from boomlife.commands.options.reading import PlotOption
 from boomlife.errors import InputError
 from boomlife.export import csv_text
-from boomlife.terminal import Outcome, print_err, show_table
+from boomlife.terminal import Outcome, print_out, show_table
 from daq.atomic import write_atomically
 from processing.experiments import full_factorial
 
@@ -45,7 +45,6 @@ def command(
             cause = "it exists, and may hold results" if out.exists() else "a plan is written as CSV"
             raise InputError(out, cause, "Give a new name that ends with .csv")
         write_atomically(out, csv_text([*header, "response"], [(*row, "") for row in rows]))
-        print_err(f"wrote {len(rows)} trials to {out}")
     if plot:
         from boomlife.plots.experiments import plan_figure
 
@@ -55,4 +54,5 @@ def command(
         "trials": [dict(zip(header, row, strict=True)) for row in rows],
         "out": out,
     }
-    return Outcome(result, (), lambda: None if out else show_table(header, rows))
+    written = f"Wrote {out}: {len(rows)} trials"
+    return Outcome(result, (), lambda: print_out(written) if out else show_table(header, rows))

@@ -13,6 +13,7 @@ from boomlife.commands.options.numbers import parse_numbers
 from boomlife.commands.options.reading import PlotOption, ReadingOptions
 from boomlife.commands.output import calibration as output
 from boomlife.errors import InputError
+from boomlife.signals.opening import Reading
 from boomlife.signals.summary import ChannelSummary
 from boomlife.terminal import Outcome, print_out, show_table
 from calibration import PlaneStress, RosetteSurvey, rosette_stress
@@ -52,6 +53,8 @@ def command(
     require_finite(angle_deg=angle_deg)
     solve = functools.partial(rosette_stress, layout=layout, modulus_mpa=modulus, poisson=poisson)
     if microstrain is not None and path is None:
+        if gauges or unit or reading != Reading():
+            raise InputError("--microstrain", "options for a record are given, but no file", "Leave them out")
         strains = parse_numbers("--microstrain", microstrain)
         if len(strains) != 3:
             raise InputError(

@@ -14,7 +14,7 @@ from boomlife.errors import InputError, error_context
 from boomlife.signals.opening import require_rate
 from boomlife.signals.spec import SignalSpec
 from boomlife.signals.stream import ProcessedRecording
-from boomlife.terminal import Outcome, print_out, show_table
+from boomlife.terminal import Outcome, print_out, show_table, show_written
 from calibration import Fit, Plateau, find_plateaus, fit_staircase
 from calibration.staircase import MAX_SAMPLES, require_unclipped
 from daq.timing import Timing
@@ -69,7 +69,12 @@ def command(
         "out": out,
     }
     noticed = [*recording.findings, *merge_findings(findings, channel=name)]
-    return Outcome(result, noticed, lambda: _show(plateaus, fit, result["fits"]))
+
+    def show() -> None:
+        _show(plateaus, fit, result["fits"])
+        show_written(out)
+
+    return Outcome(result, noticed, show)
 
 
 def _on_the_clock(plateau: Plateau, timing: Timing, rate_hz: float) -> Plateau:

@@ -10,7 +10,7 @@ import typer
 from boomcore import Finding, units
 from boomlife.commands.options.numbers import parse_numbers
 from boomlife.errors import InputError, error_context
-from boomlife.terminal import Outcome, print_err, print_out, show_table
+from boomlife.terminal import Outcome, print_out, show_table, show_written
 from calibration import Calibration, Fit, FourPointRig, calibration_json
 from calibration.converter import ReadingUnit
 from calibration.errors import require_positive
@@ -170,6 +170,7 @@ def finish_calibration(
             show_figures(figures)
         if calibration:
             print_out(calibration.describe())
+        show_written(out)
 
     return Outcome(result, calibration.findings if calibration else (), show)
 
@@ -178,4 +179,3 @@ def write_calibration(calibration: Calibration, out: Path, inputs: Iterable[Path
     if out.suffix.lower() != ".json":
         raise InputError(out, "a calibration file is JSON", "End the name with .json")
     write_atomically(out, calibration_json(calibration), inputs=inputs)
-    print_err(f"wrote {out}")

@@ -122,7 +122,7 @@ def _crack(crack: CrackOutlook) -> str:
     )
     if not crack.growing:
         return f"{text} A crack of {crack.size_mm[-1]:.3g} mm is not growing."
-    return f"{text} The crack is now {crack.current_mm:.3g} mm." if crack.current_mm else text
+    return f"{text} The crack is now {crack.current_mm:.3g} mm deep." if crack.current_mm else text
 
 
 def _inspection(inspection: Inspection) -> str:

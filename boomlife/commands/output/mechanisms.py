@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from boomlife.commands.options.numbers import rounded
-from boomlife.terminal import print_out, show_table
+from boomlife.terminal import print_out, show_table, show_written
 
 Result = dict[str, Any]
 
@@ -20,8 +20,7 @@ def _table(header: tuple[str, ...], rows: Iterable[Iterable[Any]], title: str | 
 
 def show_with_files(show: Callable[[Result], None], result: Result) -> None:
     show(result)
-    for path in filter(None, (result["out"], result["out_model"])):
-        print_out(f"Wrote {path}")
+    show_written(result["out"], result["out_model"])
 
 
 def show_tine(result: Result) -> None:

@@ -156,3 +156,13 @@ def test_rosette_of_a_recording(cli, tmp_path):
     assert result["critical_angle_deg"] == 45
     assert [signal["max_range_mpa"] for signal in result["signals"]] == pytest.approx([200, 200])
     assert "no rosette" in cli("rosette", path, "--gauges", "A,B,B").stderr
+
+
+def test_a_written_calibration_is_named_with_the_result(cli, tmp_path):
+    outcome = cli("accelerometer", "--up", 3000, "--down", 1000, "--out", out := tmp_path / "g.json")
+    assert outcome.stdout.endswith(f"Wrote {out}\n") and not outcome.stderr
+
+
+def test_three_strains_take_no_unit_or_scale(cli):
+    assert cli("rosette", "--microstrain", "1,2,3", "--unit", "MPa").status == 2
+    assert cli("rosette", "--microstrain", "1,2,3", "--scale", 5).status == 2

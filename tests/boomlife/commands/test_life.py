@@ -272,3 +272,8 @@ def test_a_boom_that_stood_still_for_much_of_the_record_is_noticed(cli, record):
     swing = 50 * np.sin(2 * np.pi * time_s)
     assert "idle_time" not in kinds(cli("life", record(swing, time_s=time_s), "--json").json)
     assert "idle_time" in kinds(cli("life", record(swing * (time_s < 100), time_s=time_s), "--json").json)
+
+
+def test_a_crack_given_by_its_length_has_its_depth_called_so(cli):
+    outcome = cli("life", "--peak", 100, "--section", "40x25x3", "--crack-length-mm", 15, "--draws", 0)
+    assert "The crack is now 3 mm deep." in outcome.stdout
