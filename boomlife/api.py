@@ -13,10 +13,11 @@ from boomcore.findings import Finding, merge_findings
 from boomlife.analysis.counting import CycleCount, cycle_count
 from boomlife.analysis.damage import Damage, damage_of
 from boomlife.analysis.gauge import idle_stretches
-from boomlife.analysis.life import Life, LifeSettings, gauge_from, require_known
+from boomlife.analysis.life import GAUGE_TYPES, Life, LifeSettings, gauge_from, require_known
 from boomlife.analysis.loads import Loads, LoadSettings, loads_of
 from boomlife.analysis.result import Figure
 from boomlife.analysis.spectrum import PowerSpectrum, power_spectrum
+from boomlife.arguments import naming_wrong_types
 from boomlife.errors import InputError, error_context
 from boomlife.signals.opening import Reading, require_rate
 from boomlife.signals.scan import scan
@@ -27,7 +28,7 @@ from boomlife.signals.stress import as_stress, with_unit
 from boomlife.signals.summary import ENVELOPE_POINTS, ChannelSummary
 from daq.options import ReadOptions
 from daq.recording import Recording
-from lifecalc import Material
+from lifecalc import Detail, Material, Scatter, Service
 from processing.cleaning import Cleaning
 from processing.loads import Span, marked_spans
 from processing.rainflow.stream import ResidueRule
@@ -40,6 +41,7 @@ def _checked(kind: type, settings: Mapping[str, Any]) -> Mapping[str, Any]:
     return settings
 
 
+@naming_wrong_types(ReadOptions)
 def open_signal(
     path: str | Path,
     channel: str | int | None = None,
@@ -85,6 +87,7 @@ class Signal:
     _spec: SignalSpec
 
     @classmethod
+    @naming_wrong_types()
     def from_series(cls, series: Any, unit: str | None = None, *, rate_hz: float | None = None) -> "Signal":
         """A signal from values in memory, which are copied. NaN marks an invalid sample.
 
@@ -115,6 +118,7 @@ class Signal:
         steps = "".join(f", {name}={value!r}" for name, value in cleaning if value != getattr(Cleaning, name))
         return f"Signal({self.name!r}, unit={self.unit!r}, source={self._recording.path.name!r}{steps})"
 
+    @naming_wrong_types(Cleaning)
     def clean(self, **settings: Any) -> "Signal":
         """This signal with these settings, each in place of an earlier one. The steps run in a fixed order.
 
@@ -127,6 +131,7 @@ class Signal:
         cleaning = replace(self._spec.cleaning or Cleaning(), **_checked(Cleaning, settings))
         return Signal(self._recording, replace(self._spec, cleaning=cleaning))
 
+    @naming_wrong_types()
     def cycles(self, *, gate: float = 0.0, residue: ResidueRule = "half", verify: bool = False) -> CycleCount:
         """Count rainflow cycles exactly, by ASTM E1049.
 
@@ -145,6 +150,7 @@ class Signal:
         with error_context(self._recording.path):
             return cycle_count(*counted, gate, residue, self._stream() if verify else None)
 
+    @naming_wrong_types()
     def spectrum(self, *, segment_samples: int | None = None, peaks: int = 5) -> PowerSpectrum:
         """Estimate the power spectral density by Welch's method, with Hann windows that overlap by half.
 
@@ -159,6 +165,7 @@ class Signal:
         with error_context(self._recording.path):
             return power_spectrum(*summary, peaks)
 
+    @naming_wrong_types(LoadSettings)
     def loads(self, **settings: Any) -> Loads:
         """Exceedance, level crossings, equivalent load and dynamic factor, in the signal's unit.
 
@@ -176,6 +183,7 @@ class Signal:
         with error_context(self._recording.path):
             return loads_of(_with_samples(summary), findings, wanted)
 
+    @naming_wrong_types(Detail, Service, Scatter, **GAUGE_TYPES)
     def life(
         self, curve: str | Material | None = None, *, modulus_mpa: float | None = None, **settings: Any
     ) -> Life:
@@ -198,6 +206,7 @@ class Signal:
         with error_context(self._recording.path):
             return wanted.counted_life(*stress)
 
+    @naming_wrong_types(Detail, **GAUGE_TYPES)
     def damage(
         self,
         curve: str | Material | None = None,
@@ -230,6 +239,7 @@ class Signal:
         with error_context(self._recording.path):
             return damage_of(summary, findings, gauge, spans, events, event_s)
 
+    @naming_wrong_types()
     def plot(self, path: str | Path | None = None) -> Figure:
         """Draw the cleaned signal against time, thinned without losing a peak.
 

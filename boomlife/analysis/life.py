@@ -29,7 +29,14 @@ def _fields(kind: type) -> list[str]:
     return [each.name for each in dataclasses.fields(kind) if each.name != "material"]
 
 
-_GAUGE_KEYS = ["curve", "campaign", "ultimate_mpa", "yield_mpa", "gate_mpa", *_fields(Detail)]
+GAUGE_TYPES = {  # of a gauge's settings that are no fields of its detail
+    "curve": str | Material | None,
+    "campaign": str | Path | None,
+    "ultimate_mpa": float | None,
+    "yield_mpa": float | None,
+    "gate_mpa": float,
+}
+_GAUGE_KEYS = [*GAUGE_TYPES, *_fields(Detail)]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -75,6 +75,11 @@ def test_a_frame_comes_out_and_goes_in_again_with_its_times():
         (lambda file: boomlife.open_signal(file, 1, rate=100), TypeError, "Did you mean 'rate_hz'"),
         (lambda file: boomlife.open_signal(file, 1).clean(lowpass=5), TypeError, "'lowpass_hz'"),
         (lambda file: boomlife.open_signal(file, 1).life(static_stress=5), TypeError, "'static_stress_mpa'"),
+        (lambda file: boomlife.open_signal(file, 1, scale="0.2"), TypeError, "`scale` is of type str"),
+        (lambda file: boomlife.open_signal(file, 1).life(kt=[2]), TypeError, "`kt` is of type list"),
+        (lambda file: boomlife.open_signal(file, 1).life(lightly_loaded="no"), TypeError, "True or False"),
+        (lambda file: boomlife.open_signal(file, 1).clean(lowpass_hz=[5]), TypeError, "`lowpass_hz`"),
+        (lambda file: boomlife.open_signal(file, 1).cycles(gate=None), TypeError, "Give a number"),
         (lambda file: boomlife.open_signal(file, 1, unit="V").life(), ValueError, "`scale=K`"),
         (lambda file: boomlife.open_signal(file, 1).life(crack_mm=2), ValueError, "`section`"),
         (lambda file: boomlife.Signal.from_series(STRESS_MPA, "MPa").life(), ValueError, "`rate_hz`"),
@@ -121,3 +126,8 @@ def test_a_stress_past_the_ultimate_is_critical_wherever_damage_is_given(command
         "findings"
     ]
     assert ("above_ultimate", "critical") in {(each["kind"], each["severity"]) for each in findings}
+
+
+def test_a_value_of_another_type_that_serves_is_accepted(file):
+    signal = boomlife.open_signal(file, 1, offset=np.array(2048), scale=np.float32(0.25), table=None)
+    assert signal.clean(despike=0).cycles().max_range == pytest.approx(1.25 * np.ptp(STRESS_MPA), rel=1e-4)
