@@ -1,7 +1,8 @@
 """The three model files. Their tables have the keys of the library's dataclasses, which check the values."""
 
-from collections.abc import Sequence
-from dataclasses import MISSING, dataclass, fields, replace
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import MISSING, dataclass, fields, is_dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, Generic, Literal, TypeVar, get_args
 
@@ -18,6 +19,8 @@ from lifecalc.assessment.verdict import LIFE_OVERSTATED_BY
 
 FORMAT_VERSION = 1
 _STRONGEST_MPA = 1500  # about the yield strength of hardened spring steel
+_TURN_RAD = 6.3  # rounded up, as it may be typed
+
 Name = Annotated[str, Field(min_length=1, max_length=80)]
 
 
@@ -107,6 +110,30 @@ class LinkageFile(_ModelFile):
     synthesis: _Task | None = None
 
 
+def _angles_deg(value: object, key: str = "") -> Iterator[tuple[str, float]]:
+    """Every angle in a model, with its key."""
+    if isinstance(value, Section) or is_dataclass(value):
+        for name, each in vars(value).items():
+            yield from _angles_deg(each, name)
+    elif isinstance(value, tuple):
+        for each in value:
+            yield from _angles_deg(each, key)
+    elif key.endswith("_deg") and isinstance(value, int | float):
+        yield key, value
+
+
+def _radians_suspected(content: _ModelFile) -> list[Finding]:
+    """A small angle that is meant in degrees is nearly always a whole or a half one."""
+    for key, angle in _angles_deg(content):
+        if abs(angle) < _TURN_RAD and angle % 0.5:
+            message = (
+                f"The angle {key} = {angle:g} is taken in degrees. If it is in radians, write "
+                f"{math.degrees(angle):.4g}."
+            )
+            return [Finding("angle_in_radians", message)]
+    return []
+
+
 Content = TypeVar("Content", bound=_ModelFile)
 
 
@@ -114,7 +141,11 @@ Content = TypeVar("Content", bound=_ModelFile)
 class ModelFile(Generic[Content]):
     path: Path
     content: Content
-    findings: tuple[Finding, ...]
+    of_file: tuple[Finding, ...]
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        return (*self.of_file, *_radians_suspected(self.content))
 
     def changed(self, **keys: Any) -> "ModelFile[Content]":
         return replace(self, content=self.content.model_copy(update=keys))

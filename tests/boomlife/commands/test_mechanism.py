@@ -297,3 +297,12 @@ def test_public_names_are_documented_and_findings_translated():
     test_public_surface.test_every_public_name_documents_itself_and_its_arguments("boomsim.mechanisms")
     kinds = first_arguments("Finding", ["boomsim/mechanisms", "boomlife/mechanisms"])
     assert kinds - set(catalogue("uk")["findings"]) == {"poor_transmission", "far_point"}  # never recorded
+
+
+def test_an_angle_that_looks_like_radians_is_pointed_out(cli, model):
+    def warned(*arguments):
+        return "angle_in_radians" in kinds_of(cli("mechanism", "tine", *arguments, "--json").json)
+
+    assert warned(model("tine", "turn_deg = -90", "turn_deg = -1.571"))
+    assert warned("--angle-deg", 0.52)
+    assert not warned("--angle-deg", 2.5)
