@@ -1,11 +1,12 @@
 """Everything a command prints. Users' text is shown as text, never as markup or escape codes."""
 
 import math
+import os
 import re
 import sys
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from typing import Any
@@ -91,6 +92,19 @@ def show_written(*paths: object) -> None:
 def print_err(text: object, style: str = "") -> None:
     """A message, on standard error."""
     Console(stderr=True, soft_wrap=True).print(safe_text(text, style, stderr=True))
+
+
+def is_background_job(descriptor: int) -> bool:
+    """Whether this is a terminal that another job is using."""
+    if sys.platform != "win32":
+        with suppress(OSError):
+            return os.tcgetpgrp(descriptor) != os.getpgrp()
+    return False
+
+
+def has_keyboard() -> bool:
+    # A background job that touches its terminal is stopped.
+    return bool(sys.stdin and sys.stdin.isatty()) and not is_background_job(sys.stdin.fileno())
 
 
 def prompt(question: str) -> str:

@@ -98,7 +98,8 @@ class Loads(Result):
 def loads_of(summary: ChannelSummary, findings: Sequence[Finding], settings: LoadSettings) -> Loads:
     assert summary.rainflow
     cycles, duration_s, slope = summary.rainflow.cycles("repeat"), summary.valid_duration_s, settings.slope
-    count = duration_s or cycles.total or 1.0 if (given := settings.equivalent_cycles) is None else given
+    if (count := settings.equivalent_cycles) is None:
+        count = duration_s or cycles.total or 1.0
     static, factor, assumed = _dynamic(summary.statistics, settings.static_level, settings.static_stress)
     season = extrapolation = None
     if (hours := settings.extrapolate_hours) and duration_s:

@@ -191,13 +191,13 @@ def _worst_way_damage(pieces: Pieces) -> float:
 
 def _band_damage(band: Band, damage: float, total: float, width_m: float | None) -> BandDamage:
     per_km = damage / band.distance_km if band.distance_km else None
-    sprayed = per_km is not None and width_m and band.activity == "spraying"
+    hectares = band.distance_km * width_m / 10 if width_m and band.activity == "spraying" else 0.0
     return BandDamage(
         **vars(band),
         share=damage / total,
         damage_per_hour=3600 * damage / band.duration_s,
         damage_per_km=per_km,
-        damage_per_hectare=10 * damage / band.distance_km / (width_m or 1.0) if sprayed else None,
+        damage_per_hectare=damage / hectares if hectares else None,
     )
 
 

@@ -11,6 +11,7 @@ from boomlife.commands.options.cleaning import CleaningOptions
 from boomlife.commands.options.detail import DAMAGE_SETTINGS, detail_options
 from boomlife.commands.options.numbers import rounded
 from boomlife.commands.options.reading import PlotOption, ReadingOptions
+from boomlife.commands.output.life import VERDICTS
 from boomlife.commands.output.table import require_csv_name, write_columns
 from boomlife.errors import InputError
 from boomlife.places.advice import PlannedPlace, plan_gauges
@@ -26,7 +27,6 @@ _SETTINGS = detail_options(
     *("hours_used", "season_hours", "required_seasons", "survival"),
 )
 _SHOWN_PLACES = 20
-_VERDICTS = {"pass": "PASS", "fail": "FAIL", "unknown": "NOT PROVEN"}
 
 
 def command(
@@ -135,7 +135,7 @@ def _show(result: PlacesResult) -> None:
             each.source,
             *(rounded(figure, 3) for figure in (each.max_range_mpa, each.design_life_hours)),
             _band(each),
-            _VERDICTS[each.verdict] if each.source == "measured" else each.concern or "",
+            VERDICTS[each.verdict][0] if each.source == "measured" else each.concern or "",
         )
         for each in shown
     ]
@@ -145,7 +145,7 @@ def _show(result: PlacesResult) -> None:
     if hidden := len(result.places) - len(shown):
         print_out(f"{hidden} more places are in --out and --json.")
     print_out(
-        f"{_VERDICTS[result.verdict]} against {result.target_hours:g} h. Only a gauge can pass or fail.",
+        f"{VERDICTS[result.verdict][0]} against {result.target_hours:g} h. Only a gauge can pass or fail.",
         "bold",
     )
     if result.next_gauge:

@@ -11,10 +11,9 @@ import typer
 from boomcore.findings import Finding
 from boomlife.commands.options.reading import ReadingOptions
 from boomlife.errors import InputError
-from boomlife.live.keys import is_background_job
 from boomlife.live.session import stopped_by_signals
 from boomlife.signals.opening import Reading
-from boomlife.terminal import Outcome, print_err, print_out
+from boomlife.terminal import Outcome, is_background_job, print_err, print_out
 from daq.live.programme import Programme
 from daq.live.simulator import Mishaps, Simulator
 from daq.live.transports import LoopbackSocket, PseudoTerminal, Transport

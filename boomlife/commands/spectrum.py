@@ -8,8 +8,7 @@ import typer
 from boomlife.analysis.spectrum import PowerSpectrum
 from boomlife.commands.options.cleaning import CleaningOptions
 from boomlife.commands.options.reading import FileArgument, PlotOption, ReadingOptions, open_cleaned
-from boomlife.commands.output.table import write_columns
-from boomlife.errors import InputError
+from boomlife.commands.output.table import require_csv_name, write_columns
 from boomlife.terminal import Outcome, cell_text, print_out, show_table
 from processing.welch import MAX_SEGMENT_SAMPLES
 
@@ -35,8 +34,8 @@ def command(
     plot: PlotOption = None,
 ) -> Outcome:
     """Estimate the power spectral density by Welch's method, and list its strongest peaks."""
-    if out and plot and out.resolve() == plot.resolve():
-        raise InputError("--out, --plot", "they name the same file", "Give each its own")
+    if out:
+        require_csv_name(out)
     result = open_cleaned(file, reading, cleaning).spectrum(segment_samples=segment_samples, peaks=peaks)
     if plot:
         result.plot(plot, inputs=[file])

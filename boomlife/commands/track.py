@@ -11,6 +11,7 @@ from boomlife.analysis.track_damage import TrackDamage, clock_offset, damage_on_
 from boomlife.analysis.track_usage import Usage, usage_of
 from boomlife.commands.options.cleaning import CleaningOptions
 from boomlife.commands.options.detail import DAMAGE_SETTINGS, detail_options
+from boomlife.commands.options.numbers import rounded
 from boomlife.commands.options.reading import PlotOption, ReadingOptions, open_cleaned
 from boomlife.errors import InputError
 from boomlife.terminal import Outcome, print_out, show_table
@@ -90,10 +91,6 @@ def _show_usage(usage: Usage) -> None:
     print_out(f"\n{usage.toml()}")
 
 
-def _short(value: float | None) -> float | None:
-    return None if value is None else float(f"{value:.3g}")
-
-
 def _show_damage(placed: TrackDamage) -> None:
     print_out(
         f"{placed.channel}: damage {placed.damage:.4g}, {100 * placed.placed_share:.0f} % of it on the "
@@ -105,7 +102,7 @@ def _show_damage(placed: TrackDamage) -> None:
             f"{band.low_kmh:g} to {band.high_kmh:g}",
             round(band.duration_s),
             round(100 * band.share, 1),
-            *map(_short, (band.damage_per_hour, band.damage_per_km, band.damage_per_hectare)),
+            *(rounded(d, 3) for d in (band.damage_per_hour, band.damage_per_km, band.damage_per_hectare)),
         )
         for band in placed.bands
     ]

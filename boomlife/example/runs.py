@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from boomcore.arrays import Floats
+from boomcore.units import STANDARD_GRAVITY_MS2
 from boomsim.beam import EXAMPLE_BOOM
 from boomsim.errors import require_within
 from boomsim.frame import FrameMotion, smooth_step
@@ -32,7 +33,6 @@ FOLDED_STATIC_MPA = (-35.0, -30.0, -25.0, -12.0, -10.0)
 
 # At gain 16: MPa, then m/s^2 and deg/s. G1 and G2 follow the line through the published table's R1.
 _UNITS_PER_COUNT = np.array([0.17554, 0.17554, 0.172, 0.172, 0.172, 0.02, 0.02, 0.1465])
-_GRAVITY_MS2 = 9.80665
 _ZERO_COUNTS = 2048
 _NOISE_COUNTS = 1.5
 _STANDING_S = 3.0
@@ -108,7 +108,7 @@ def _folded(frame: FrameMotion) -> list[Floats]:
     """A folded boom is locked to the frame, and its stress follows its apparent weight."""
     step_s = 1 / frame.rate_hz
     acceleration_ms2 = np.gradient(np.gradient(frame.heave_m, step_s), step_s)
-    stresses_mpa = [static_mpa * acceleration_ms2 / _GRAVITY_MS2 for static_mpa in FOLDED_STATIC_MPA]
+    stresses_mpa = [static_mpa * acceleration_ms2 / STANDARD_GRAVITY_MS2 for static_mpa in FOLDED_STATIC_MPA]
     roll_rate_deg_s = np.degrees(np.gradient(frame.roll_rad, step_s))
     return [*stresses_mpa, acceleration_ms2, acceleration_ms2, roll_rate_deg_s]
 

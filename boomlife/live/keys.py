@@ -9,29 +9,17 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 
 from boomcore.markers import closed_by
+from boomlife.terminal import has_keyboard
 from daq.live import Recorder
 
 _MAX_NAME = 80
 _ESCAPE_SEQUENCE = re.compile(r"\x1b(?:\[[0-9;]*[ -~]|O.)")  # arrow and function keys
 
 
-def is_background_job(descriptor: int) -> bool:
-    """Whether this is a terminal that another job is using."""
-    if sys.platform != "win32":
-        with contextlib.suppress(OSError):
-            return os.tcgetpgrp(descriptor) != os.getpgrp()
-    return False
-
-
-def _has_keyboard() -> bool:
-    # A background job that touches its terminal is stopped, and the recording with it.
-    return bool(sys.stdin and sys.stdin.isatty()) and not is_background_job(sys.stdin.fileno())
-
-
 @contextlib.contextmanager
 def keyboard() -> Iterator[Callable[[], str] | None]:
     """Yield a function that returns what has been typed, without waiting; None if there is no keyboard."""
-    if not _has_keyboard():
+    if not has_keyboard():
         yield None
     elif sys.platform == "win32":
         import msvcrt

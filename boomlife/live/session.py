@@ -9,12 +9,12 @@ from collections.abc import Callable, Iterator
 
 from rich.console import Console
 
-from boomlife.live.keys import Controls, is_background_job, keyboard
+from boomlife.live.keys import Controls, keyboard
 from boomlife.live.setup import Setup
 from boomlife.live.snapshot import Snapshot
 from boomlife.live.view import Status, screen, status_line
 from boomlife.live.watcher import Watcher
-from boomlife.terminal import safe_text
+from boomlife.terminal import is_background_job, safe_text
 from daq.live import Recorder
 
 _INTERRUPTED = 130
