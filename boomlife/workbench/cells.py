@@ -31,7 +31,10 @@ def size_of(data: Mapping[str, Any], sheet: Sheet) -> tuple[int, int]:
 
 
 def set_cells(record: Record, values: Mapping[Place, Any]) -> None:
-    """As one step. A name in use is refused: while two rows share it, neither keeps what refers to it."""
+    """As one step, which adds the rows that are missing.
+
+    A name in use is refused: while two rows share it, neither keeps what refers to it.
+    """
     data = record.editor.data if record.editor else {}
     taken = {
         (table, entry.get("name")): row
@@ -44,8 +47,13 @@ def set_cells(record: Record, values: Mapping[Place, Any]) -> None:
         if renamed and taken.setdefault((str(place[0]), value), int(place[1])) != place[1]:
             raise ValueError(tr("Another row has the name “{name}”. Choose another.", name=value))
 
+    new_rows = {sheet.table: sheet.new_row for sheet in sheets(data).values() if sheet.table}
+
     def change(editor: CampaignEditor) -> None:
         for place, value in values.items():
+            if (table := str(place[0])) in new_rows:
+                for _ in range(len(entries_of(editor.data, table)), int(place[1]) + 1):
+                    editor.add(table, new_rows[table] or {})
             set_cell(editor, place, value)
 
     record.edit(change, values)
@@ -53,13 +61,16 @@ def set_cells(record: Record, values: Mapping[Place, Any]) -> None:
 
 def pasted(data: Mapping[str, Any], sheet: Sheet, row: int, number: int, text: str) -> dict[Place, Any]:
     """The values of a copied block, whose first cell goes to this row and column."""
-    too_large = ValueError(tr("The copied cells do not fit here. Add rows first, or copy fewer cells."))
+    too_large = ValueError(tr("The copied cells do not fit here. Copy fewer cells."))
     try:
         block = [line or [""] for line in csv.reader(io.StringIO(text, newline=""), "excel-tab")]
     except csv.Error:
         raise too_large from None
     rows, columns = size_of(data, sheet)
-    fits = row + len(block) <= rows and number + max(map(len, block), default=0) <= columns
+    while block and row + len(block) > rows and not "".join(block[-1]).strip():
+        block.pop()
+    fits_down = sheet.table or row + len(block) <= rows  # a table grows, a form does not
+    fits = fits_down and number + max(map(len, block), default=0) <= columns
     if not fits or sum(map(len, block)) > MOST_PASTED_CELLS:
         raise too_large
     values = {}

@@ -33,11 +33,13 @@ def test_a_block_from_excel_is_one_step(folder):
 @pytest.mark.parametrize(
     ("column", "text", "cause"),
     [
-        (1, "a\nb\nc", "do not fit"),
+        (1, "a\n" * 2001, "do not fit"),
         (1, "a\t" * 30, "do not fit"),
         (0, "G2\nG1", "Another row"),
         (0, "root\nroot", "Another row"),
+        (0, "G1\nG2\nG1", "Another row"),
     ],
+    ids=["too many", "too wide", "swapped", "twice", "twice in a new row"],
 )
 def test_a_block_is_refused_whole(folder, column, text, cause):
     with pytest.raises(ValueError, match=cause):
@@ -76,3 +78,31 @@ def test_a_new_fold_asks_for_its_duties_in_ukrainian():
 
 def test_a_fault_that_no_cell_shows_is_left_to_the_files_words():
     assert faults_in_cells(tomllib.loads(CAMPAIGN) | {"sprayr": {}}) == []
+
+
+def test_a_longer_block_adds_its_rows_in_the_same_step(folder):
+    paste(record := Record(folder), 1, 0, "G2\tHinge\t1\t36\r\nG3\tLug\t\t56\r\nG4\tTip\t9\t71\r\n\t\r\n")
+    assert [(each["name"], each.get("position_m"), each["detail"]["curve"]) for each in gauges(record)][
+        1:
+    ] == [
+        ("G2", 1, "en1993:36"),
+        ("G3", None, "en1993:56"),
+        ("G4", 9, "en1993:71"),
+    ]
+    record.undo()
+    assert record.path.read_text() == CAMPAIGN
+
+
+def test_folds_can_be_pasted_into_new_rows(folder):
+    data = (record := Record(folder)).editor.data
+    set_cells(record, pasted(data, sheets(data)["folds"], 0, 0, "a\tb\t2\nb\tc\t0,5"))
+    assert record.editor.data["transitions"] == [
+        {"between": ["a", "b"], "per_hour": 2},
+        {"between": ["b", "c"], "per_hour": 0.5},
+    ]
+
+
+def test_a_form_does_not_grow():
+    data = tomllib.loads(CAMPAIGN)
+    with pytest.raises(ValueError, match="do not fit"):
+        pasted(data, sheets(data)["sprayer"], 0, 0, "a\n" * 100)
