@@ -22,6 +22,7 @@ from boomlife.plots.style import (
 from lifecalc import Assessment
 
 _CYCLES_SHOWN = (1e2, 1e10)
+_LEGEND_ROW_INCHES = 0.18
 _LINE_STYLES = {"air": "-", "water": "--", "nurelle-d": "-.", "uan-32": ":"}
 
 
@@ -33,7 +34,8 @@ def _medium_name(medium: str) -> str:
 
 @styled
 def sn_figure(assessment: Assessment) -> StyledFigure:
-    figure, axes = new_chart(2.9)
+    legend_inches = _LEGEND_ROW_INCHES * math.ceil((1 + len(assessment.diagram.endurance)) / 2)
+    figure, axes = new_chart(2.6 + legend_inches, top_inches=0.12 + legend_inches)
     _draw_sn(axes, assessment)
     return figure
 
@@ -88,7 +90,7 @@ def _draw_sn(axes: Axes, assessment: Assessment) -> None:
     )
     axes.fill_betweenx(ranges, 1e-3, exceeding, facecolor=PALE, edgecolor=BLUE, label=label)
     for medium, endurance in diagram.endurance.items():
-        names = {"curve": literal(curve.name), "medium": _medium_name(medium)}
+        names = {"curve": literal(curve.name, 16), "medium": _medium_name(medium)}
         label = tr("{curve}, {medium}: mean line", **names)
         if curve.basis == "design":
             label = tr("{curve}, {medium}: design line", **names)
@@ -108,7 +110,8 @@ def _draw_sn(axes: Axes, assessment: Assessment) -> None:
         axes.set_ylabel(tr("Stress range (MPa)"))
     else:
         axes.set_ylabel(tr("Equivalent reversed range (MPa)"))
-    axes.legend(loc="lower left")
+    # Above the axes, because a spectrum or a curve can lie in any corner.
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderaxespad=0)
 
 
 def _draw_crack(axes: Axes, assessment: Assessment) -> None:

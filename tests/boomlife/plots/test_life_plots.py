@@ -1,8 +1,10 @@
 import io
 
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from pytest import approx
 
+from boomlife.language import use_language
 from boomlife.plots.life import crack_figure, failure_chance_figure, life_figure, sn_figure
 from lifecalc import Exposure, Scatter, Service, assess
 from tests.lifecalc.loads import TUBE, rows, st3, swing, weld
@@ -32,3 +34,14 @@ def test_dead_resting_and_broken_booms_can_be_drawn(exposure, service, panels):
     figure = life_figure(assess([exposure], st3(section=TUBE), service, scatter=Scatter(draws=100)))
     figure.savefig(io.BytesIO(), format="svg")
     assert len(figure.axes) == panels
+
+
+@pytest.mark.parametrize("language", ["en", "uk"])
+def test_the_legend_of_the_sn_chart_hides_nothing(language):
+    with use_language(language):
+        figure = sn_figure(assess([swing(10, 0)], weld(medium="nurelle-d"), Service()))
+    FigureCanvasAgg(figure).draw()
+    [axes] = figure.axes
+    legend = axes.get_legend().get_window_extent()
+    assert axes.bbox.y1 - 1e-6 <= legend.y0 < legend.y1 <= figure.bbox.y1
+    assert 0 <= legend.x0 < legend.x1 <= figure.bbox.x1
