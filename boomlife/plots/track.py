@@ -19,6 +19,7 @@ _COLOURS = BLUE, AMBER, INK, GREY
 _LINES = "-", "-", "--"
 _MOST_POINTS = 50_000
 _DECADES = 3
+PASSING_S = 5.0  # a band with less time was only passed through
 _BRIEF_S = 30  # a band with less time is drawn pale
 
 
@@ -97,12 +98,18 @@ def damage_figure(
     per_hectare: bool,
     channel: str,
 ) -> StyledFigure:
-    """`pieces` are start, end and damage per km; `rates` are the bands' damage by time and by way."""
-    figure, _ = new_figure(height_inches=5.6)
-    figure.clear()
-    axes = figure.subplot_mosaic([["way", "way"], ["hour", "area"]], height_ratios=(2, 1))
+    """`pieces` are start, end and damage per km; `rates` are the bands' damage by time and by way.
+
+    A run at one speed has nothing to compare, and gets no bars.
+    """
+    with_bars = sum(band.duration_s >= PASSING_S for band in bands) > 1
+    figure, way = new_figure(height_inches=5.6 if with_bars else 3.6)
+    if with_bars:
+        figure.clear()
+        axes = figure.subplot_mosaic([["way", "way"], ["hour", "area"]], height_ratios=(2, 1))
+        way = axes["way"]
     start_s, end_s, per_km = pieces
-    order, way = np.argsort(per_km), axes["way"]
+    order = np.argsort(per_km)
     lines = _metres(track, np.linspace(start_s, end_s, 3, axis=1), track)[order]
     way.add_collection(LineCollection(list(lines), colors=PALE, linewidths=1))
     if (most := per_km.max(initial=0.0)) > 0:
@@ -118,6 +125,8 @@ def damage_figure(
         way.legend(loc="best")
     way.set_title(literal(channel, 60))
     _as_map(way)
+    if not with_bars:
+        return figure
     labels = tr("Damage in an hour"), tr("Damage per hectare") if per_hectare else tr("Damage per km")
     for chart, values, label in zip((axes["hour"], axes["area"]), rates, labels, strict=True):
         widths = [0.9 * (band.high_kmh - band.low_kmh) for band in bands]

@@ -76,11 +76,13 @@ def _matrix(gauge: GaugeResult, matrix: RangeMeanMatrix) -> Block:
         ),
         np.zeros(len(centres)),
     )
-    caption = tr("Rainflow matrix: the cycles of one season, without the static stress.")
-    if not 0 < damage.sum() < math.inf:
-        return chart(caption, matrix_figure, matrix, term("MPa"))
-    rings = tr("A ring's area is its cell's share of their damage, estimated at the cell's centre.")
-    return chart(f"{caption} {rings}", matrix_figure, matrix, term("MPa"), damage)
+    ringed = 0 < damage.sum() < math.inf
+    caption = [tr("Rainflow matrix: the cycles of one season, without the static stress.")]
+    if ringed:
+        caption += [tr("A ring's area is its cell's share of their damage, estimated at the cell's centre.")]
+    if gauge.assessment and gauge.assessment.transitions:
+        caption += [tr("Folds and other changes of duty count in the life, but are not drawn here.")]
+    return chart(" ".join(caption), matrix_figure, matrix, term("MPa"), damage if ringed else None)
 
 
 def _time_in_media(gauge: GaugeResult) -> dict[Medium, float]:

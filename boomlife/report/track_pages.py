@@ -6,12 +6,12 @@ from boomlife.analysis.track_damage import TrackDamage
 from boomlife.campaign.tracks import band_of
 from boomlife.language import current_language, tr
 from boomlife.pipeline.results import GaugeResult, Results, RunTrack, SeasonResult
+from boomlife.plots.track import PASSING_S
 from boomlife.report.document import Block, Heading, Paragraph, table_of
 from boomlife.report.render import picture
 from boomlife.report.wording import UNKNOWN, number, percent, term
 
 _RUNS_DRAWN = 2
-_BRIEF_S = 5.0
 
 
 def duty_words(duty: str | None) -> str:
@@ -100,7 +100,7 @@ def _by_speed(results: Results, laid: list[tuple[str, TrackDamage]]) -> Iterator
         (run, band)
         for run, each in laid
         for band in each.bands
-        if band.activity != "idle" and (band.duration_s >= _BRIEF_S or band.share >= 0.01)
+        if band.activity != "idle" and (band.duration_s >= PASSING_S or band.share >= 0.01)
     ]
     yield table_of(
         bands,
@@ -125,7 +125,5 @@ def _by_speed(results: Results, laid: list[tuple[str, TrackDamage]]) -> Iterator
         yield Paragraph(tr("The runs support no advice on speed."))
     for run, each in drawn:
         if each.damage and len(each.pieces.damage):
-            caption = tr(
-                "Where and at what speed “{run}” damages gauge {gauge}.", run=run, gauge=each.channel
-            )
+            caption = tr("Where “{run}” damages gauge {gauge}.", run=run, gauge=each.channel)
             yield picture(each.plot(), caption)

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 from boomcore.findings import RunFinding, alike
+from boomlife.errors import as_keys
 from boomlife.language import catalogue, current_language, tr
 from boomlife.messages import translate_message
 from boomlife.report.document import Remark, Remarks
@@ -117,8 +118,8 @@ def _remark(group: Sequence[RunFinding]) -> Remark:
         label=term(first.severity),
         title=finding_title(first.kind),
         place=" · ".join(place for place in places if place),
-        text=translated or explanation or first.message,
-        original=first.message if explanation and not translated else "",
+        text=as_keys(translated or explanation or first.message),
+        original=as_keys(first.message) if explanation and not translated else "",
     )
 
 

@@ -3,24 +3,30 @@
 import itertools
 import re
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pypdf
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
+from boomcore.findings import RunFinding
 from boomlife.campaign.loading import load_campaign
 from boomlife.language import use_language
 from boomlife.pipeline.assessment import assess_campaign
 from boomlife.pipeline.results import Exclusion
 from boomlife.plots.cycles import matrix_figure
 from boomlife.plots.sprayer import PlacedGauge, boom_figure
+from boomlife.plots.track import damage_figure
 from boomlife.report import wording, writing
 from boomlife.report.front_page import front_page
+from boomlife.report.gauge_pages import gauge_pages
 from boomlife.report.overview_pages import life_eaters
+from boomlife.report.paperwork import Paperwork
 from boomlife.report.verdict_words import gauge_sentences, verdict_sentence
 from processing.cycles import Cycles
 from processing.matrix import range_mean_matrix
+from processing.usage.duties import Band
 from tests.boomlife.campaigns import HEAD, WELD, run, sine, write_campaign
 
 
@@ -144,3 +150,34 @@ def test_a_stated_fold_is_named_with_its_share(tmp_path):
 def test_an_upper_bound_beyond_all_figures_is_unknown():
     bounds = [wording.at_most(wording.in_hours(each), True) for each in (np.inf, 2e6, 500, 0)]
     assert bounds == ["–", "–", "≤\u00a0500 h", "0 h"]
+
+
+@pytest.mark.parametrize("language", ["en", "uk"])
+def test_a_finding_names_a_key_as_the_campaign_file_does(language):
+    message = "A wall that is always wet loses 0.038 mm a year; give `wet_hours_per_season` to include it."
+    with use_language(language):
+        [remark] = wording.remarks([RunFinding("thinning_omitted", message, "note")]).items
+    assert " wet_hours_per_season" in remark.text
+    assert "`" not in remark.text + remark.original
+
+
+@pytest.mark.parametrize("folds", ["", '[[transitions]]\nbetween = ["a", "b"]\nper_hour = 2\n'])
+def test_the_matrix_says_that_it_leaves_out_folds(tmp_path, folds):
+    path = write_campaign(tmp_path, HEAD + WELD + run("a") + run("b") + folds, a=sine(40), b=sine(30) + 50)
+    results = assess_campaign(campaign := load_campaign(path))
+    captions = (
+        getattr(each, "caption", "")
+        for each in gauge_pages(results, results.gauges[0], Paperwork.of(campaign))
+    )
+    [caption] = (each for each in captions if each.startswith("Rainflow"))
+    assert ("Folds" in caption) == bool(folds)
+
+
+@pytest.mark.parametrize(("slower_s", "bars"), [(1, 0), (20, 4)])
+def test_a_run_at_one_speed_has_no_bars(slower_s, bars):
+    time_s = np.arange(3.0)
+    track = SimpleNamespace(time_s=time_s, latitude_deg=50 + time_s / 1e4, longitude_deg=30 + time_s / 1e4)
+    bands = [Band("spraying", 10, 9, 11, slower_s, 0.1), Band("spraying", 12, 11, 13, 100, 0.3)]
+    pieces = time_s[:-1], time_s[1:], np.array([1e-6, 2e-6])
+    figure = damage_figure(track, pieces, bands, ([1, 2], [1, 2]), per_hectare=True, channel="G1")
+    assert sum(len(group) for axes in figure.axes for group in axes.containers) == bars
