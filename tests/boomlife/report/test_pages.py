@@ -154,10 +154,10 @@ def test_an_upper_bound_beyond_all_figures_is_unknown():
 
 @pytest.mark.parametrize("language", ["en", "uk"])
 def test_a_finding_names_a_key_as_the_campaign_file_does(language):
-    message = "A wall that is always wet loses 0.038 mm a year; give `wet_hours_per_season` to include it."
+    message = "If the load is real, say so with `lightly_loaded=True`."
     with use_language(language):
-        [remark] = wording.remarks([RunFinding("thinning_omitted", message, "note")]).items
-    assert " wet_hours_per_season" in remark.text
+        [remark] = wording.remarks([RunFinding("no_load", message)]).items
+    assert " lightly_loaded = true" in remark.text
     assert "`" not in remark.text + remark.original
 
 
