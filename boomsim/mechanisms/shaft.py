@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 
 from boomcore.arrays import Floats
 from boomcore.display import Displayed
+from boomcore.units import STANDARD_GRAVITY_MS2
 from boomsim.errors import BoomsimError, require_within
 from boomsim.mechanisms.drive import MAX_VALUES, Drive, Duty, natural_modes, peak_over_steady
-
-_GRAVITY_MS2 = 9.80665
 
 
 @dataclass(frozen=True)
@@ -135,7 +134,7 @@ class Shaft:
         deflection, _, moment = self._influence(self.masses_at_m)
         steady_nm = np.abs(moment @ pulls @ np.abs(duty.steady.T)).max()
         factor = peak_over_steady(np.abs(moment @ elastic_n).max(), steady_nm)
-        elastic_n += 1j * _GRAVITY_MS2 * masses_kg
+        elastic_n += 1j * STANDARD_GRAVITY_MS2 * masses_kg
         tilt = np.subtract(*self._influence(self.plates_at_m)[1]) @ elastic_n
         turning = moment @ elastic_n * np.exp(-1j * duty.travel)
         peaks = np.take_along_axis(turning, np.abs(turning).argmax(axis=1)[:, None], axis=1)
