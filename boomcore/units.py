@@ -49,7 +49,8 @@ _METRES = {
     "in": 0.0254,
 }
 _RAD_S = {"rad/s": 1.0, **dict.fromkeys(("deg/s", "deg/sec", "°/s", "dps", "°/с", "град/с"), math.pi / 180)}
-_SIZED = {*_MPA, *_MICROSTRAIN, *_KILOGRAMS, *_MS2, *_METRES, *_RAD_S}
+_SIZES = (_MPA, _MICROSTRAIN, _KILOGRAMS, _MS2, _METRES, _RAD_S)
+_SIZED = {spelling for sizes in _SIZES for spelling in sizes}
 # Units that are only recognised in a heading, and never converted.
 _PREFIXED = (
     "m|g|s|N|Nm|Pa|V|A|W|Hz|T|J|l|L|bar|Ω|Ohm|ohm|rad|mol|ε|strain|Wh|Ah|G"
@@ -128,6 +129,9 @@ def contradicts(first: str | None, second: str | None) -> bool:
 
     >>> contradicts("µm/m", "microstrain"), contradicts("MPa", "microstrain"), contradicts(None, "MPa")
     (False, True, False)
+    >>> contradicts("кг", "kg"), contradicts("°/s", "deg/s"), contradicts("mm", "m"), contradicts("m", "kg")
+    (False, False, True, True)
     """
-    same = any(per(first) and per(first) == per(second) for per in (mpa_per, microstrain_per, ms2_per))
+    one, other = _key(first), _key(second)
+    same = any(one in sizes and sizes[one] == sizes.get(other) for sizes in _SIZES)
     return bool(first and second and first != second and not same)
