@@ -57,6 +57,12 @@ def unit_rows(stresses: ArrayLike) -> tuple[Floats, Floats]:
     return table * _inverse(lengths)[:, None], lengths / lengths.max()
 
 
+def checked_rows(name: str, chosen: Sequence[int], places: int) -> list[int]:
+    if len(set(chosen)) < len(chosen) or not all(each in range(places) for each in chosen):
+        raise ProcessingError(f"{name} must be different rows of the table, from 0 to {places - 1}.")
+    return [int(each) for each in chosen]
+
+
 def _inverse(values: Floats) -> Floats:
     return np.divide(1.0, values, out=np.zeros(values.shape), where=values > 0)
 
@@ -84,9 +90,7 @@ def expand(stresses: ArrayLike, gauges: Sequence[int]) -> Expansion:
     ([2.0, -1.0], [True, True, True, False])
     """
     rows, lengths = unit_rows(stresses)
-    chosen = [int(each) for each in gauges]
-    if len(set(chosen)) < len(chosen) or not all(0 <= each < len(rows) for each in chosen):
-        raise ProcessingError(f"`gauges` must be different rows of the table, from 0 to {len(rows) - 1}.")
+    chosen = checked_rows("`gauges`", gauges, len(rows))
     alike = rows @ rows[chosen].T
     weights = np.linalg.solve(alike[chosen] + GAUGE_ERROR**2 * np.eye(len(chosen)), alike.T).T
     unseen = np.sqrt(np.clip(1 - (weights * alike).sum(axis=1), 0, 1))

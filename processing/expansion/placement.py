@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from boomcore.arrays import Floats
 from processing.errors import ProcessingError
-from processing.expansion.estimator import unit_rows
+from processing.expansion.estimator import checked_rows, unit_rows
 
 MAX_GAUGES = 64
 _OWN_ERROR = 0.1  # the model's error at one place, which only a gauge there removes
@@ -54,7 +54,8 @@ def place_gauges(
     weight = lengths**3 if importance is None else np.asarray(importance, dtype=np.float64)
     if weight.shape != lengths.shape or not (np.isfinite(weight) & (weight >= 0)).all():
         raise ProcessingError("`importance` must hold a finite number of zero or more for each place.")
-    allowed = range(len(rows)) if candidates is None else candidates
+    fitted = checked_rows("`fitted`", fitted, len(rows))
+    allowed = range(len(rows)) if candidates is None else checked_rows("`candidates`", candidates, len(rows))
     free = [each for each in allowed if each not in fitted and lengths[each]]
     if not 1 <= count <= min(len(free), MAX_GAUGES):
         raise ProcessingError(

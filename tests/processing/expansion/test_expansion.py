@@ -116,3 +116,10 @@ def test_compact_counts_agree_with_the_rainflow_package(blocks):
     assert (cycles.total, cycles.max_range) == (counts.sum(), ranges.max())
     assert cycles.count @ cycles.range**5 == pytest.approx(counts @ ranges**5, rel=1e-3)
     assert len(summary.located) == 2000 and summary.located.range.min() > summary.located_above
+
+
+@pytest.mark.parametrize("rows", [[-1], [3], [1, 1], [0.5]])
+@pytest.mark.parametrize("name", ["fitted", "candidates"])
+def test_placement_refuses_rows_that_the_table_lacks(name, rows):
+    with pytest.raises(ProcessingError, match=f"`{name}` must be different rows of the table, from 0 to 2"):
+        place_gauges(np.eye(3), 1, **{name: rows})
