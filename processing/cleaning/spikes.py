@@ -6,6 +6,7 @@ import scipy
 from boomcore.findings import Finding
 from processing.cleaning.gaps import bridged
 from processing.cleaning.overlap import OverlappedStage, Samples
+from processing.quality.window import runs
 
 _NEIGHBOURS = 20  # on each side, to judge the usual step
 _USUAL_STEP_PERCENTILE = 75
@@ -49,9 +50,7 @@ class SpikeStage(OverlappedStage):
             heights = np.abs(output - samples[wanted])
             index = int(np.nanargmax(heights))
             self._replaced += int(count)
-            starts, ends = (
-                np.flatnonzero(np.diff(spikes[wanted], prepend=False, append=False)).reshape(-1, 2).T
-            )
+            starts, ends = runs(spikes[wanted])
             self.widest_s = max(self.widest_s, float((ends - starts).max()) / (self._rate_hz or np.inf))
             self._largest = max(self._largest, (float(heights[index]), self.samples_done + index))
         return output

@@ -3,11 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from processing.quality.window import runs
+
 
 def kept_parts(keep: NDArray[np.bool_], window: int, samples: int, join: int) -> NDArray[np.int64]:
     """(start, stop) of each run of kept windows. A cut that saves less than its join costs is not made."""
-    edges = np.flatnonzero(np.diff(keep, prepend=False, append=False))
-    starts, stops = edges[::2] * window, np.minimum(edges[1::2] * window, samples)
+    starts, stops = np.minimum(np.array(runs(keep)) * window, samples)
     cut = starts[1:] - stops[:-1] > join
     return np.column_stack([starts[np.append(True, cut)], stops[np.append(cut, True)]])
 

@@ -111,7 +111,6 @@ class QualityMonitor:
         self._start = self._filled = 0
 
     def add(self, block: ArrayLike) -> None:
-        # Windows lie at fixed sample numbers, so the findings do not depend on where blocks are cut.
         """Check the next samples, which should be neither calibrated nor cleaned.
 
         Parameters
@@ -124,6 +123,7 @@ class QualityMonitor:
             wider = np.empty(len(self._buffer), np.result_type(samples, self._buffer))
             wider[: self._filled] = self._buffer[: self._filled]
             self._buffer = wider
+        # Windows lie at fixed sample numbers, so the findings do not depend on where blocks are cut.
         while len(samples):
             taken = min(len(samples), len(self._buffer) - self._filled)
             self._buffer[self._filled : self._filled + taken] = samples[:taken]
