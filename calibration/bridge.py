@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from boomcore.arrays import Floats
+from boomcore.arrays import Floats, float_array
 from boomcore.units import STRAIN_UNIT
 from calibration.elasticity import require_poisson
 from calibration.errors import CalibrationError, require_finite, require_positive
@@ -67,7 +66,7 @@ class Bridge:
         microstrain : array_like
             Strain along the stress, in microstrain, positive in tension.
         """
-        strain = np.asarray(microstrain, dtype=np.float64)
+        strain = float_array(microstrain)
         return strain / self.microstrain_per_mv_per_v / (1 + self._nonlinearity_per_microstrain * strain)
 
     def microstrain(self, output_mv_per_v: ArrayLike) -> Floats:
@@ -78,7 +77,7 @@ class Bridge:
         output_mv_per_v : array_like
             Output measured from balance, in mV/V.
         """
-        straight = np.asarray(output_mv_per_v, dtype=np.float64) * self.microstrain_per_mv_per_v
+        straight = float_array(output_mv_per_v) * self.microstrain_per_mv_per_v
         return straight / (1 - self._nonlinearity_per_microstrain * straight)
 
     def calibration(self, *, mv_per_v_per_reading: float = 1.0, zero: float = 0.0) -> Calibration:
@@ -166,6 +165,7 @@ class Bridge:
         Calibration
             It has a finding if the reading falls under tension.
         """
+        CalibrationError.require_one_of("`imitates`", imitates, get_args(Sense))
         require_finite(unshunted=unshunted, shunted=shunted)
         if shunted == unshunted:
             raise CalibrationError("the shunt did not move the reading. Check that it is connected.")

@@ -8,7 +8,7 @@ import scipy
 from numpy.polynomial.polynomial import polyval, polyvander
 from numpy.typing import ArrayLike, NDArray
 
-from boomcore.arrays import DataFrame, Floats, data_frame
+from boomcore.arrays import DataFrame, Floats, data_frame, float_array
 from boomcore.display import Displayed
 from boomcore.findings import Finding
 from calibration import diagnostics
@@ -112,7 +112,7 @@ class Fit(Displayed):
         load : array_like
             Loads, in `load_unit`.
         """
-        return np.asarray(polyval(np.asarray(load, dtype=np.float64), self.coefficients), dtype=np.float64)
+        return np.asarray(polyval(float_array(load), self.coefficients), dtype=np.float64)
 
     def confidence_half_width(self, load: ArrayLike) -> Floats:
         """Half the 95 % confidence interval of the curve, by Student's t, in the unit of the readings.
@@ -122,7 +122,7 @@ class Fit(Displayed):
         load : array_like
             Loads, in `load_unit`.
         """
-        terms = polyvander(np.asarray(load, dtype=np.float64), self.degree)
+        terms = polyvander(float_array(load), self.degree)
         variance = np.maximum(((terms @ self.covariance) * terms).sum(axis=-1), 0)
         return scipy.special.stdtrit(self.degrees_of_freedom, 0.975) * np.sqrt(variance)
 
@@ -171,8 +171,8 @@ def fit_readings(
     >>> fit_readings(range(1, 8), means).coefficients.round(3).tolist()
     [1784.857, 265.264]
     """
-    x, y = np.asarray(load, dtype=np.float64), np.asarray(reading, dtype=np.float64)
-    spread = np.ones(x.shape) if sd is None else np.asarray(sd, dtype=np.float64)
+    x, y = float_array(load), float_array(reading)
+    spread = np.ones(x.shape) if sd is None else float_array(sd)
     down = np.zeros(x.shape, dtype=bool) if unloading is None else np.asarray(unloading, dtype=bool)
     if x.ndim != 1 or not x.shape == y.shape == spread.shape == down.shape:
         raise CalibrationError("the loads and readings do not pair up. Give flat lists of the same length.")
@@ -205,7 +205,7 @@ def sd_between_passes(load: ArrayLike, reading: ArrayLike) -> Floats:
     >>> sd_between_passes([0, 0, 0], [9, 10, 11]).tolist()
     [1.0, 1.0, 1.0]
     """
-    x, y = np.asarray(load, dtype=np.float64), np.asarray(reading, dtype=np.float64)
+    x, y = float_array(load), float_array(reading)
     usable = np.isfinite(x) & np.isfinite(y)
     sd = np.full(x.shape, np.nan)
     for level in np.unique(x[usable]):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from boomcore.arrays import Floats
+from boomcore.arrays import Floats, float_array
 from calibration.errors import CalibrationError
 
 # The IIW's factors for gauges 0.4 and 1.0 wall thicknesses from the toe, rounded as published.
@@ -14,7 +14,7 @@ _IIW_FACTORS = (1.67, -0.67)
 
 def stack_signals(*signals: ArrayLike) -> Floats:
     """Simultaneous signals as the rows of one array."""
-    arrays = [np.asarray(signal, dtype=np.float64) for signal in signals]
+    arrays = [float_array(signal) for signal in signals]
     if len({array.shape for array in arrays}) > 1:
         sizes = ", ".join(str(array.size) for array in arrays)
         raise CalibrationError(

@@ -8,7 +8,7 @@ from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
 from boomcore import units
-from boomcore.arrays import Floats
+from boomcore.arrays import Floats, float_array
 from boomcore.display import Displayed
 from boomcore.findings import Finding
 from calibration.elasticity import modulus_findings, stress_factor
@@ -164,9 +164,9 @@ class Calibration(Displayed):
         Parameters
         ----------
         readings : array_like
-            Raw readings. NaN stays NaN.
+            Raw readings. NaN and masked ones give NaN.
         """
-        straight = (np.asarray(readings, dtype=np.float64) - self.zero) * self.scale
+        straight = (float_array(readings) - self.zero) * self.scale
         if not self.curvature:
             return straight
         curve, slope, knots = self._curve, self._curve.deriv(), self._knots

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from boomcore.arrays import Floats
+from boomcore.arrays import Floats, float_array
 from boomcore.findings import Finding
 from calibration.errors import CalibrationError, require_positive
 from calibration.fit import Fit, fit_readings
@@ -77,7 +77,7 @@ def find_plateaus(
     [2048.0, 2310.0, 2580.0]
     """
     require_positive(rate_hz=rate_hz, min_hold_s=min_hold_s, tolerance=tolerance)
-    samples = np.asarray(readings, dtype=np.float64)
+    samples = float_array(readings)
     if samples.ndim != 1 or len(samples) > MAX_SAMPLES:
         raise CalibrationError(
             f"a staircase is one channel of at most {MAX_SAMPLES} samples. Cut it shorter."
@@ -131,7 +131,7 @@ def fit_staircase(
     >>> round(fit.mean_slope, 6)
     250.0
     """
-    given = np.ravel(np.asarray(loads, dtype=np.float64))
+    given = np.ravel(float_array(loads))
     if not np.isfinite(given).all():
         raise CalibrationError("a load is not a finite number. Correct it.")
     # The same load twice running, as between two passes, makes one plateau.

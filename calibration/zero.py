@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from boomcore.arrays import float_array
 from boomcore.findings import Finding
 from boomcore.rest import quiet_sd
 from calibration.errors import CalibrationError
@@ -19,7 +20,7 @@ def zero_from_quiet_span(calibration: Calibration, readings: ArrayLike) -> Calib
     calibration : Calibration
         The calibration whose sensitivity is kept.
     readings : array_like
-        Raw readings with the machine at rest. Those that are not finite are left out.
+        Raw readings with the machine at rest. Those that are masked or not finite are left out.
 
     Returns
     -------
@@ -32,7 +33,7 @@ def zero_from_quiet_span(calibration: Calibration, readings: ArrayLike) -> Calib
     >>> zero_from_quiet_span(Calibration(scale=0.172, unit="MPa"), [2051, 2053, 2052]).zero
     2052.0
     """
-    samples = np.asarray(readings, dtype=np.float64)
+    samples = float_array(readings)
     samples = samples[np.isfinite(samples)]
     if not len(samples):
         raise CalibrationError("the quiet span holds no valid sample. Choose a span inside the record.")

@@ -5,18 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from boomcore.arrays import masked_as_nan
 from processing.errors import ProcessingError
 
 
 def as_samples(block: ArrayLike) -> NDArray:
     """A contiguous, read-only int16, uint16 or float64 array: each further type would be compiled anew."""
-    samples = np.asarray(block)
+    samples = masked_as_nan(block)
     if samples.ndim != 1:
         raise ProcessingError(f"the signal has shape {samples.shape}. Give one channel, in one dimension.")
     if samples.dtype.kind not in "biuf":
         raise ProcessingError(f"the signal holds {samples.dtype} values. Give real numbers.")
-    if hasattr(block, "filled"):  # a masked array; naming its class would import the slow numpy.ma
-        samples = np.where(np.ma.getmaskarray(np.ma.asarray(block)), np.nan, samples)
     dtype = next((each for each in (np.int16, np.uint16) if np.can_cast(samples.dtype, each)), np.float64)
     samples = np.ascontiguousarray(samples, dtype=dtype).view()
     samples.flags.writeable = False

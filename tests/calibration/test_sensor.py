@@ -4,12 +4,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from calibration import (
+    Bridge,
     Calibration,
     CalibrationError,
     FourPointRig,
     accelerometer_from_flip,
     accelerometer_from_sensitivity,
     fit_readings,
+    hot_spot_stress,
     zero_from_quiet_span,
 )
 from tests.calibration import published
@@ -146,3 +148,20 @@ def test_a_rate_sensor_is_at_rest_below_one_degree_a_second(unit, limit):
     sensor = Calibration(scale=limit, unit=unit)
     assert not zero_from_quiet_span(sensor, [-0.99, 0.99]).findings
     assert zero_from_quiet_span(sensor, [-1.01, 1.01]).findings
+
+
+def test_masked_readings_stay_invalid():
+    readings = np.ma.masked_equal(np.array([2050, 65535, 2054], np.uint16), 65535)
+    sensor = Calibration(scale=0.5, zero=2048, unit="MPa")
+    np.testing.assert_array_equal(sensor.apply(readings), [1, np.nan, 3])
+    assert zero_from_quiet_span(sensor, readings).zero == 2052
+    assert fit_readings([0, 1, 2], readings).mean_slope == pytest.approx(2)
+    for derived in (hot_spot_stress([readings, readings]), Bridge("half", 2.0).microstrain(readings)):
+        assert np.isnan(derived).tolist() == [False, True, False]
+
+
+def test_a_misspelt_sense_of_a_shunt_does_not_turn_the_sign():
+    with pytest.raises(CalibrationError, match="Choose one of tension, compression"):
+        Bridge("quarter", 2.0).shunt_calibration(
+            gauge_ohm=350, shunt_ohm=1e5, unshunted=0, shunted=-1, imitates="Compression"
+        )
