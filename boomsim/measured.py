@@ -4,7 +4,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike, NDArray
 
-from boomcore.arrays import Floats
+from boomcore.arrays import Floats, float_array
 from boomcore.findings import Finding
 from boomsim.errors import BoomsimError, require_within
 from boomsim.frame import MAX_DURATION_S, STEP_RATE_HZ, FrameMotion, smooth_step
@@ -77,7 +77,7 @@ def measured_frame(
 def _fill_gaps(
     samples: ArrayLike, name: str, rate_hz: float, highpass_hz: float
 ) -> tuple[Floats, list[Finding]]:
-    samples = np.asarray(samples, dtype=np.float64)
+    samples = float_array(samples)
     if samples.ndim != 1:
         raise BoomsimError(f"the {name} has the shape {samples.shape}. Give one row of samples.")
     require_within(f"duration of the {name}", len(samples) / rate_hz, 2 / highpass_hz, MAX_DURATION_S, "s")

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from boomcore.arrays import DataFrame, Floats, data_frame
+from boomcore.arrays import DataFrame, Floats, data_frame, float_array
 from boomcore.display import Displayed
 from boomcore.findings import Finding
 from boomsim.errors import BoomsimError, require_within
@@ -248,7 +248,7 @@ def height_quality(
         tolerance_m = nozzles.overlap_height_m - nozzles.even_band_m[0]
     require_within("target height", target_height_m, 0.05, 10, "m")
     require_within("height tolerance", tolerance_m, 1e-5, 10, "m")
-    samples_m = np.asarray(heights_m, dtype=np.float64).ravel()
+    samples_m = float_array(heights_m).ravel()
     valid_m = samples_m[np.isfinite(samples_m)]
     if not len(valid_m):
         raise BoomsimError("there are no valid heights. Check the channel and its sensor.")

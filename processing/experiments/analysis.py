@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from boomcore.arrays import float_array
 from boomcore.display import Displayed
 from boomcore.findings import Finding
 from processing.errors import ProcessingError
@@ -161,8 +162,8 @@ def analyse_experiment(
 
 def _trials(settings: Mapping[str, ArrayLike], response: ArrayLike) -> tuple[NDArray, NDArray, int]:
     """The settings and the response of each complete trial, and the number of incomplete ones."""
-    values = np.asarray(response, dtype=np.float64)
-    columns = [np.asarray(column, dtype=np.float64) for column in settings.values()]
+    values = float_array(response)
+    columns = [float_array(column) for column in settings.values()]
     if values.ndim not in (1, 2) or any(column.shape != values.shape[:1] for column in columns):
         raise ProcessingError("the factors and the response do not pair up. Give each a value in every row.")
     if values.size > MAX_TRIALS:

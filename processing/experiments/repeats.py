@@ -7,6 +7,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike, NDArray
 
+from boomcore.arrays import float_array
 from processing.errors import ProcessingError
 
 _MAX_OUTLIERS = 10
@@ -209,7 +210,7 @@ def cochran_test(groups: Sequence[ArrayLike], *, confidence: float = 0.95) -> Co
 
 
 def _checked(groups: Sequence[ArrayLike]) -> list[NDArray[np.float64]]:
-    arrays = [np.asarray(group, dtype=np.float64) for group in groups]
+    arrays = [float_array(group) for group in groups]
     if not all(array.ndim == 1 and len(array) and np.isfinite(array).all() for array in arrays):
         raise ProcessingError("repeats must be a list of finite numbers. Leave the missing ones out.")
     return arrays

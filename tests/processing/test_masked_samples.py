@@ -2,6 +2,7 @@ import numpy as np
 
 from processing.cleaning import Cleaning
 from processing.dynamics import TransferAccumulator
+from processing.experiments import analyse_experiment
 
 
 def test_cleaning_keeps_a_masked_sample_invalid():
@@ -20,3 +21,7 @@ def test_a_masked_sample_stays_out_of_a_transfer():
         ratios.append(accumulator.result().isolation_ratio())
     assert ratios[0] == ratios[1]
     np.testing.assert_allclose(ratios[0], 3, rtol=1e-3)
+
+
+def test_a_masked_trial_is_a_missing_one():
+    assert analyse_experiment({}, np.ma.masked_equal([1.0, -999, 3], -999)).points[0].mean == 2
