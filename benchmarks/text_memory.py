@@ -25,7 +25,7 @@ def _write_csv(path: Path, size_mb: int) -> int:
     with path.open("w", encoding="ascii") as file:
         file.write(",".join(["time_s", *(f"G{number + 1}" for number in range(CHANNELS))]) + "\n")
         seconds = 0
-        while file.print_err() < size_mb * 1e6:
+        while file.tell() < size_mb * 1e6:
             file.write(second.replace("@", str(seconds)))
             seconds += 1
     return seconds * _RATE_HZ
