@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 from boomcore.arrays import masked_as_nan
 from processing.errors import ProcessingError
 
+WORTH_COMPILING = 1 << 21  # samples; a shorter signal is done before numba would have loaded
+
 
 def as_samples(block: ArrayLike) -> NDArray:
     """A contiguous, read-only int16, uint16 or float64 array: each further type would be compiled anew."""

@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from boomcore.display import Displayed
-from processing.blocks import as_samples, slices
+from processing.blocks import WORTH_COMPILING, as_samples, slices
 
 _SLICE_SAMPLES, _CACHED_SAMPLES = 1 << 18, 1 << 14
-_WORTH_COMPILING = 1 << 21  # samples; a shorter signal is done before numba would have loaded
 
 
 @dataclass(frozen=True)
@@ -118,7 +117,7 @@ class StatisticsAccumulator:
             Consecutive samples of one channel. NaN, infinite and masked ones are invalid.
         """
         for part in slices(as_samples(block), _SLICE_SAMPLES):
-            self._total = self._total.merge(_describe(part, compiled=self._total.samples >= _WORTH_COMPILING))
+            self._total = self._total.merge(_describe(part, compiled=self._total.samples >= WORTH_COMPILING))
 
     def result(self) -> Statistics:
         """The statistics of the samples so far. More blocks may follow."""

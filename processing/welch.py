@@ -10,13 +10,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
 from boomcore.findings import Finding
-from processing.blocks import as_samples, slices
+from processing.blocks import WORTH_COMPILING, as_samples, slices
 from processing.errors import ProcessingError, require_positive
 from processing.tabular import Tabular
 
 MAX_SEGMENT_SAMPLES = 1 << 22
 _SLICE_SAMPLES, _BATCH_SAMPLES = 1 << 19, 1 << 17
-_WORTH_COMPILING = 1 << 21  # samples; a shorter signal is done before numba would have loaded
 _ROUNDING_FLOOR = 1e-12  # of the highest density: nothing below it is a peak
 
 
@@ -241,7 +240,7 @@ class _PeriodogramSum:
 
     def add(self, samples: NDArray, hop: int, segments: int) -> bool:
         """Add nothing, and return False, if a sample is invalid."""
-        if self.segments * hop >= _WORTH_COMPILING:
+        if self.segments * hop >= WORTH_COMPILING:
             from processing.welch_kernels import add_squares, taper_pairs
         else:
             add_squares, taper_pairs = _add_squares, _taper_pairs

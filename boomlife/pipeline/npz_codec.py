@@ -43,6 +43,8 @@ def load(path: Path) -> Any:
 
 
 def _encode(value: Any, arrays: dict[str, Any]) -> Any:
+    if type(value) in (float, int, str):  # most are, so they are asked for first
+        return value
     if dataclasses.is_dataclass(value):
         fields = {each.name: _encode(getattr(value, each.name), arrays) for each in dataclasses.fields(value)}
         return {"module": type(value).__module__, "class": type(value).__name__, "fields": fields}

@@ -2,7 +2,7 @@
 
 import functools
 from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
@@ -37,7 +37,7 @@ class SignalProcessor:
 
     Where a straight line is all that is to be done, the samples stay raw counts and the line is applied to
     the accumulators' results. That is exact, and faster. `timing` is the source's, if known beforehand.
-    With a `spare_core`, cycles are counted beside the other work.
+    With a `spare_core`, cycles and spectra each get a thread.
     """
 
     def __init__(
@@ -82,17 +82,20 @@ class SignalProcessor:
         # Counting and spectra start afresh in the middle of each cut, since the level may jump there.
         step = (self._source.rate_hz or 1.0) / (self.output.rate_hz or 1.0)
         starts = [(position_in(axis, sum(cut) / 2) - self._start_index) / step for cut in spec.cuts_s]
+
+        def by_stretch(make: Callable[[], Any]) -> Any:
+            return _OnOwnThread(ByStretch(make, starts)) if self._spare_core else ByStretch(make, starts)
+
         if spec.envelope_points:
             accumulators["envelope"] = EnvelopeAccumulator(points=spec.envelope_points)
         if spec.cycles:
-            counter = ByStretch(lambda: RainflowCounter(gate=spec.gate / abs(self.output.scale)), starts)
-            accumulators["rainflow"] = _OnOwnThread(counter) if self._spare_core else counter
+            accumulators["rainflow"] = by_stretch(
+                lambda: RainflowCounter(gate=spec.gate / abs(self.output.scale))
+            )
         if spec.spectrum:
             rate_hz = self.output.rate_hz or require_rate(self.recording, spec.index)
             samples = spec.segment_samples or int(np.clip(2 ** np.ceil(np.log2(4 * rate_hz)), 1024, 65536))
-            accumulators["spectrum"] = ByStretch(
-                lambda: WelchAccumulator(rate_hz, segment_samples=samples), starts
-            )
+            accumulators["spectrum"] = by_stretch(lambda: WelchAccumulator(rate_hz, segment_samples=samples))
         return accumulators
 
     def process(self, raw: Mapping[int, NDArray]) -> Iterator[NDArray]:

@@ -33,16 +33,16 @@ def test_every_command_has_help_that_reads_well_at_80_columns(cli, command, monk
     monkeypatch.setenv("COLUMNS", "80")
     outcome = cli(command, "--help")
     assert outcome.status == 0
-    assert "Options:" in outcome.stdout
+    assert re.search(r"^│ --help ", outcome.stdout, re.M)  # as the first release framed its flags
     assert re.findall(r"<bool>|<list\[|<\w+ range>|\[\[[A-Z]+\]\]|\.\.\.\}", outcome.stdout) == []
     lines = outcome.stdout.splitlines()
     assert max(map(len, lines)) <= 80
-    assert max(len(line) - len(line.lstrip()) for line in lines) <= 32  # room for the descriptions
+    assert max(len(line) - len(line.lstrip("│ ")) for line in lines) <= 32  # room for the descriptions
 
 
 def test_help_leads_with_a_newcomers_commands_in_their_order(cli):
     text = cli("--help").stdout
-    assert re.findall(r"^  (\S+)  ", text, re.M)[:5] == ["demo", "info", "init", "report", "open"]
+    assert re.findall(r"^│ (\S+)  ", text, re.M)[:5] == ["demo", "info", "init", "report", "open"]
     assert "<bool>" not in text
 
 

@@ -12,7 +12,7 @@ from processing.welch import WelchAccumulator
 @pytest.fixture(scope="module", autouse=True, params=["NumPy", "compiled"])
 def _both_ways(request):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(welch_module, "_WORTH_COMPILING", 0 if request.param == "compiled" else np.inf)
+        patch.setattr(welch_module, "WORTH_COMPILING", 0 if request.param == "compiled" else np.inf)
         yield
 
 
@@ -112,7 +112,7 @@ def test_bad_settings(rate_hz, segment):
 
 
 def test_a_long_record_with_a_gap_equals_scipy_across_batches_and_the_change_of_loops(monkeypatch):
-    monkeypatch.setattr(welch_module, "_WORTH_COMPILING", 200_000)
+    monkeypatch.setattr(welch_module, "WORTH_COMPILING", 200_000)
     signal = np.random.default_rng(0).normal(0, 1, 700_000)
     signal[300_123] = signal[[300_122, 300_124]].mean()
     expected = scipy.signal.welch(signal, 100, nperseg=1000)[1]
