@@ -187,3 +187,10 @@ def test_the_field_job_does_what_it_shows_and_has_the_lives_of_the_closed_form(r
 def test_a_wrong_example_is_caught(reader, language, block, complaint):
     with pytest.raises((AssertionError, ValueError), match=complaint):
         reader.follow(f"```{language}\n{block}\n```\n")
+
+
+def test_the_readme_links_to_every_page_and_to_nothing_that_is_missing():
+    root = Path(__file__).parents[1]
+    linked = {root / each for each in re.findall(r"\]\(([^)#]+)", (root / "README.md").read_text("utf-8"))}
+    assert [each for each in linked if not each.exists()] == []
+    assert set(root.glob("docs/**/*.md")) - linked == set()
