@@ -44,15 +44,27 @@ def runs_left_out(
     harshest = max((each.damage_per_hour for each, share in shares.items() if share), default=0.0)
     # Logs without any spraying may come from a work switch that is not connected.
     speeds_logged = campaign.settings.season.logs and any(band_of(e.duty) is not None for e in in_life)
+    left_out = [
+        each
+        for each, share in shares.items()
+        if not (share or (speeds_logged and band_of(each.exposure.duty) is not None))
+    ]
 
-    def could_fail(record: Record) -> bool:
-        if record.damage_per_hour > harshest and _falls_short(
-            design_of([replace(record.exposure, share=1.0)])
-        ):
-            return True
-        design = design_of([*in_life, replace(record.exposure, duty=_LEFT_OUT, share=_A_MOMENT)])
-        return _lies_apart(design.nominal.working) and _falls_short(design)
+    def fails_as_all_the_work(record: Record) -> bool:
+        alone = [replace(record.exposure, share=1.0)]
+        return record.damage_per_hour > harshest and _falls_short(design_of(alone))
 
+    def fails_by_swings(records: Sequence[Record]) -> bool:
+        visited = [
+            replace(each.exposure, duty=f"{_LEFT_OUT} {number}", share=_A_MOMENT)
+            for number, each in enumerate(records)
+        ]
+        design = design_of([*in_life, *visited])
+        return _lie_apart(design.nominal.working, len(records)) and _falls_short(design)
+
+    to_blame = [each for each in left_out if fails_as_all_the_work(each) or fails_by_swings([each])]
+    if not to_blame and len(left_out) > 1 and fails_by_swings(left_out):
+        to_blame = left_out
     return [
         RunFinding(
             "run_without_duty",
@@ -61,16 +73,14 @@ def runs_left_out(
             "works so.",
             "critical",
         )
-        for each, share in shares.items()
-        if not (share or (speeds_logged and band_of(each.exposure.duty) is not None)) and could_fail(each)
+        for each in to_blame
     ]
 
 
-def _lies_apart(duties: Sequence[Duty]) -> bool:
-    """Whether the swing between the last of these and all the others is notable."""
-    *others, last = duties
-    as_one = [replace(each, exposure=replace(each.exposure, duty="in the life")) for each in others]
-    return bool(DutyLevels([*as_one, last]).unstated())
+def _lie_apart(duties: Sequence[Duty], last: int) -> bool:
+    """Whether a swing among the `last` of these, or between them and all the others, is notable."""
+    as_one = [replace(each, exposure=replace(each.exposure, duty="in the life")) for each in duties[:-last]]
+    return bool(DutyLevels([*as_one, *duties[-last:]]).unstated())
 
 
 def _falls_short(design: Design) -> bool:

@@ -300,3 +300,19 @@ def test_a_run_without_a_duty_is_tried_as_it_would_be_with_one(tmp_path, curve, 
         "unknown",
         {"run_without_duty"},
     )
+
+
+def test_runs_without_a_duty_are_tried_together(tmp_path):
+    # At the trial's ten swings an hour, category 56 bears the swing to either, but not that between them.
+    assert 2e6 * (56 / 113) ** 3 / 10 > 5 * 3850 and 2e6 * (56 / 218) ** 3 / 10 < 3850
+    text = gauge_with('curve = "en1993:56", static_stress_mpa = 0') + run("a", 'duty = "work"')
+    duty, runs = (
+        '[[duty]]\nname = "work"\nshare = 1\n',
+        {"a": swing(4), "b": swing(4) + 105, "c": swing(4) - 105},
+    )
+    above, below, both = (
+        assessed(write_campaign(tmp_path, text + more + duty, **runs))
+        for more in (run("b"), run("c"), run("b") + run("c"))
+    )
+    assert (above["verdict"], below["verdict"], both["verdict"]) == ("pass", "pass", "unknown")
+    assert kinds(both, "critical") == {"run_without_duty"}
