@@ -155,7 +155,7 @@ class DataqDecoder(Decoder):
                     "The commands were never echoed, and the stream has no frame mark. Nothing confirms "
                     "that these bytes are DATAQ readings, or that they start with channel 1."
                 )
-                self.faults.report(None, Finding("channel_order", message))
+                self.faults.report(None, Finding("channel_order", message, "critical"))
         if farewell := _FAREWELL.search(self._pending) if final else None:
             self._pending = self._pending[: farewell.start()]
         count = len(self.channels)

@@ -31,7 +31,7 @@ _SOMETHING_ELSE = (
 )
 _ANGLE = r"|°.*|º.*|deg.*|dd|rad|град.*|[nsew]"
 # These speak of cycles and spectra; a track has findings of its own on its times.
-_OF_SIGNALS = ("time_gap", "time_jitter", "time_repeats")
+_OF_SIGNALS = ("time_gap", "rows_lost", "time_jitter", "time_repeats")
 _MOST_HZ = 20
 _HOLD_S = 5.0  # a speed older than this is not used
 

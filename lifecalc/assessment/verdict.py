@@ -28,7 +28,7 @@ _KINDS_BY_FACTOR = {
     "gauge_error_magnified mode_undersampled cycle_not_closed wheels_leave_ground roll_not_measured",
     # A small part of the load is missing, or the mean is a little out.
     1.12: "gate dropouts stuck_channel suspect_calibration_point rate_overridden drift bad_frames "
-    "capture_damaged motion_bridged",
+    "capture_damaged motion_bridged rows_lost",
 }
 LIFE_OVERSTATED_BY = {kind: factor for factor, kinds in _KINDS_BY_FACTOR.items() for kind in kinds.split()}
 # The gauges are mixed, so a failure is unproven too.

@@ -22,6 +22,8 @@ from daq.options import ReadOptions
 from daq.recording import Block, Channel, Recording
 
 _MANY_COLUMNS = 64
+_CRITICAL_LOSS = 0.05
+_GAP_ACCURACY = 0.2  # of a gap's length, as uneven stamps show it
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ class TextRecording(Recording):
         if options.time_column is None and not any(plan.bases.values()):
             _refuse_signals_in_rows(source, layout)
         self._counter = plan.counter
-        self._skips: list[Finding] = []
+        self._counted: dict[tuple[bytes, ...], TimeReader] = {}  # the row counter of each sensor
         self._places: list[_Place] = []
         channels = [channel for sensor in sensors for channel in self._add_channels(sensor, plan.bases)]
         if not channels or not sample.count:
@@ -63,8 +65,31 @@ class TextRecording(Recording):
 
     @property
     def findings(self) -> tuple[Finding, ...]:
-        found = super().findings
-        return found if any(each.kind == "time_gap" for each in found) else (*found, *self._skips)
+        return (*super().findings, *self._lost_rows())
+
+    def _lost_rows(self) -> list[Finding]:
+        """Rows that the counter misses beyond the gaps in the stamps, so that their time is not left out."""
+        lost = sum(self._hidden_rows(sensor, counter.rows_lost) for sensor, counter in self._counted.items())
+        if not lost:
+            return []
+        message = (
+            f"The row counter skips {lost} sample(s) where the time stamps show no gap. Their cycles are "
+            "lost, and their time may stay in the duration, so the life may be too long."
+        )
+        grave = lost > _CRITICAL_LOSS * (lost + sum(each.rows_counted for each in self._counted.values()))
+        return [Finding("rows_lost", message, "critical" if grave else "warning")]
+
+    def _hidden_rows(self, sensor: tuple[bytes, ...], lost: int) -> int:
+        shown = 0
+        for index, timing in self._timings.items():
+            if self._places[index].sensor != sensor:
+                continue
+            if timing.breaks and timing.rate_hz:
+                sample, time_s = timing.breaks[-1]
+                shown = max(shown, round(time_s * timing.rate_hz) - sample)
+            elif any(each.kind == "time_gap" for each in self._time_findings[index]):
+                return 0  # without a rate there is no life, and no length of a gap
+        return lost - shown if lost > (1 + _GAP_ACCURACY) * shown else 0
 
     def _add_channels(self, sensor: Sensor, bases: dict[int, TimeBase | None]) -> list[Channel]:
         channels = []
@@ -117,7 +142,7 @@ class TextRecording(Recording):
                 for sensor, own in by_sensor.items():
                     state.reader(sensor, self._counter).seconds(own)
         self._reading_findings += [*body.findings(), *state.findings()]
-        self._skips = state.skips(self._counter)
+        self._counted = state.readers_of(self._counter)
 
     def _block(
         self,
@@ -193,13 +218,8 @@ class _Pass:
             self._readers[sensor, base] = TimeReader(base, self._date_order, self._stated, next(others, None))
         return self._readers[sensor, base]
 
-    def skips(self, counter: TimeBase | None) -> list[Finding]:
-        lost = sum(reader.rows_lost for (_, base), reader in self._readers.items() if base == counter)
-        message = (
-            f"The row counter skips {lost} sample(s) where the time stamps show no gap. Their cycles are "
-            "lost, and their time may stay in the duration, which lengthens the life."
-        )
-        return [Finding("time_gap", message)] if lost else []
+    def readers_of(self, base: TimeBase | None) -> dict[tuple[bytes, ...], TimeReader]:
+        return {sensor: reader for (sensor, own), reader in self._readers.items() if own == base}
 
     def findings(self) -> list[Finding]:
         stamps = (each for reader in self._readers.values() for each in reader.stamps.values())

@@ -42,7 +42,7 @@ class TimeReader:
         stamps: dict[int, StampReader] | None = None,
     ) -> None:
         self.stamps = stamps or {index: StampReader(date_order) for index in base.columns}
-        self.rows_lost = 0  # as a count shows
+        self.rows_counted = self.rows_lost = 0  # as a count shows
         self._base, self._invalid_value = base, invalid_value
         self._last_count = np.nan
         self._rows_since_count = 0
@@ -77,6 +77,7 @@ class TimeReader:
         return days - self._first_day
 
     def _unwrapped(self, counts: Floats) -> Floats:
+        self.rows_counted += len(counts)
         known = np.flatnonzero(abs(counts) < 2**53)
         if not len(known):
             self._rows_since_count += len(counts)

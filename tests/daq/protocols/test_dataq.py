@@ -71,6 +71,7 @@ def test_a_source_that_never_echoes_loses_nothing_even_if_it_starts_with_zeros()
     result = decode("dataq", SCAN * 20, channel_count=2, reply=bytes(4) + SCAN)
     assert result.values == [[0, 0]] + [[5.0, -2.5]] * 21
     assert "never echoed" in result.findings["channel_order"].message
+    assert result.findings["channel_order"].severity == "critical"
 
 
 def test_overflow_is_reported_and_asks_for_a_restart():

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
+from lifecalc.assessment.verdict import verdict
+
 WAVE = np.round(2 * np.sin(np.arange(3000) / 3), 3)
 KEPT = np.delete(np.arange(3000), slice(2000, 2011))
 
@@ -41,8 +43,22 @@ def test_a_skip_in_a_counter_is_a_gap(read, small_chunks, header, row, period, s
 def test_a_skip_beside_a_clock_is_reported_once(read, clock_skips):
     rows = (f"{n},{(n if clock_skips else i) / 100},{WAVE[n]}\n" for i, n in enumerate(KEPT))
     got = read("record,time_s,x\n" + "".join(rows))
-    [gap] = [each for each in got.recording.findings if each.kind == "time_gap"]
-    assert "11 sample" in gap.message
+    [gap] = [each for each in got.recording.findings if each.kind in ("time_gap", "rows_lost")]
+    assert "11 sample" in gap.message and gap.kind == ("time_gap" if clock_skips else "rows_lost")
+
+
+@pytest.mark.parametrize("in_a_gap", [0, 30])
+@pytest.mark.parametrize(("lost", "severity"), [(20, "warning"), (400, "critical")])
+def test_rows_lost_under_an_even_clock_withhold_a_narrow_pass(read, lost, severity, in_a_gap):
+    def row(i):
+        tick = i + in_a_gap * (i >= 500)
+        return f"{tick + lost * (i >= 1500)},{tick / 100},{WAVE[i]}\n"
+
+    findings = read("record,time_s,x\n" + "".join(map(row, range(2000)))).recording.findings
+    [found] = [each for each in findings if each.kind == "rows_lost"]
+    assert found.severity == severity and f"skips {lost} sample" in found.message
+    assert verdict(1010, 1000, findings) == "unknown"
+    assert verdict(2000, 1000, findings) == ("pass" if severity == "warning" else "unknown")
 
 
 def test_a_counter_of_another_name_stays_a_channel_and_shows_its_gap(read):
