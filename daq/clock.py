@@ -268,7 +268,8 @@ class Clock:
             message = (
                 f"The samples are unevenly spaced: steps run from {self._shortest_s:.4g} to "
                 f"{self._longest_s:.4g}{unit} and scatter by {jitter:.0%} of their mean. Spectra and filters "
-                "take them as even and blur; peaks within long steps are missed, which lengthens the life."
+                "take them as even and blur; peaks within long steps are missed, so the life may be too "
+                "long."
             )
             findings.append(Finding("time_jitter", message))
         if self._jumps.count:

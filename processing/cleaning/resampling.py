@@ -55,6 +55,6 @@ class ResamplingStage(OverlappedStage):
         if self._up < self._down:
             message += (
                 f" Content above {_FLAT_SHARE * self.rate_hz:.3g} Hz is removed, and cycles faster than "
-                f"{self.rate_hz / 10:.3g} Hz can lose over 5 % of their peaks, which lengthens the life."
+                f"{self.rate_hz / 10:.3g} Hz can lose over 5 % of their peaks, so the life may be too long."
             )
         return (Finding("resampled", message, "note"),)

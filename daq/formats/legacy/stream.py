@@ -110,7 +110,7 @@ class DumpRecording(Recording):
         effect = (
             "The signal runs smoothly into them: its peaks are lost, so the life is too long. Check `word`."
             if overflowing
-            else "Cycles in them are not counted, which can only lengthen the life."
+            else "Cycles in them are not counted, so the life may be too long."
         )
         return Finding(
             "corrupt_words",
