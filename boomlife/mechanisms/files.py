@@ -128,7 +128,7 @@ def _radians_suspected(content: _ModelFile) -> list[Finding]:
         if abs(angle) < _TURN_RAD and angle % 0.5:
             message = (
                 f"The angle {key} = {angle:g} is taken in degrees. If it is in radians, write "
-                f"{math.degrees(angle):.4g}."
+                f"{math.degrees(angle):.4g}. If it is in degrees, round it to a half degree."
             )
             return [Finding("angle_in_radians", message)]
     return []

@@ -13,9 +13,10 @@ _UNKNOWN = math.inf
 # the life may be too long, by up to this factor, so a pass needs that much margin. Any other kind of warning
 # needs a reason in tests/lifecalc/test_warning_kinds.py why it leaves a pass standing.
 _KINDS_BY_FACTOR = {
-    # Not said by the user; or the scale, the clock or the channel itself is in doubt.
+    # Not said by the user; or the scale, the clock, the channel or a model's shape is in doubt.
     _UNKNOWN: "curve_not_chosen repaired no_detail crack_found flat_sn_line calibrated_twice scale_unknown "
-    "dead_channel signal_filtered_out header_skipped time_unit time_column_guessed rate_mismatch",
+    "dead_channel signal_filtered_out header_skipped time_unit time_column_guessed rate_mismatch "
+    "angle_in_radians",
     # A gauge at 70 % of its gain, a machine that stood for most of the record, a lost mean tension,
     # or work in the season's logs that no run holds.
     4.0: "gain_change idle_time file_unwritten mean_stress_removed band_not_covered transport_not_logged",

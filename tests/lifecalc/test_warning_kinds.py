@@ -34,7 +34,7 @@ LEAVE_A_PASS = {
         zeroed channel_missing calibration_table column_guessed run_outs_guessed work_state_guessed
         track_damaged track_left_out track_time_order fixes_lost track_speed table_columns_unused
         table_without_headings close_frequencies force_direction_differs setting_ignored
-        cut_outside_record certificate_expired angle_in_radians""",
+        cut_outside_record certificate_expired""",
     "it concerns another result than a verdict": """
         inspection_impractical uneven_as_even segments_skipped no_modes steady_tone nothing_cut
         invalid_bridged damage_added missing_trials outlying_trial unequal_variances outside_plan
