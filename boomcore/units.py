@@ -51,6 +51,9 @@ _METRES = {
 _RAD_S = {"rad/s": 1.0, **dict.fromkeys(("deg/s", "deg/sec", "°/s", "dps", "°/с", "град/с"), math.pi / 180)}
 _SIZES = (_MPA, _MICROSTRAIN, _KILOGRAMS, _MS2, _METRES, _RAD_S)
 _SIZED = {spelling for sizes in _SIZES for spelling in sizes}
+# Case is ignored, except in these: millipascals, hectopascals and picoamperes. They are given no size, as
+# "mPa" is often a slip for MPa, and a stress read a billion times too low would pass.
+_OTHER_BY_CASE = {"mPa", "мПа", "гПа", "pA", "пА"}
 # Units that are only recognised in a heading, and never converted.
 _PREFIXED = (
     "m|g|s|N|Nm|Pa|V|A|W|Hz|T|J|l|L|bar|Ω|Ohm|ohm|rad|mol|ε|strain|Wh|Ah|G"
@@ -71,8 +74,8 @@ _UNIT = re.compile(rf"(?:1/)?{_FACTOR}(?:(?: ?[/*·⋅] ?|[ .-]|√){_FACTOR}){{
 
 def _key(unit: str | None) -> str:
     # NFKC turns the micro sign into Greek mu, and a raised 2 into a plain one.
-    folded = unicodedata.normalize("NFKC", unit or "").casefold()
-    return folded.replace("μ", "u").replace("^", "").replace(" ", "")
+    spelt = unicodedata.normalize("NFKC", unit or "").replace("^", "").replace(" ", "")
+    return spelt if spelt in _OTHER_BY_CASE else spelt.casefold().replace("μ", "u")
 
 
 def mpa_per(unit: str | None) -> float | None:
@@ -80,6 +83,8 @@ def mpa_per(unit: str | None) -> float | None:
 
     >>> mpa_per("N/mm²"), mpa_per("kg")
     (1.0, None)
+    >>> [mpa_per(each) for each in ("mpa", "МПА", "ГПа", "mPa", "гПа")]
+    [1.0, 1.0, 1000.0, None, None]
     """
     return _MPA.get(_key(unit))
 

@@ -277,3 +277,9 @@ def test_a_boom_that_stood_still_for_much_of_the_record_is_noticed(cli, record):
 def test_a_crack_given_by_its_length_has_its_depth_called_so(cli):
     outcome = cli("life", "--peak", 100, "--section", "40x25x3", "--crack-length-mm", 15, "--draws", 0)
     assert "The crack is now 3 mm deep." in outcome.stdout
+
+
+@pytest.mark.parametrize("unit", ["mPa", "мПа", "гПа", "pA"])
+def test_a_unit_that_differs_from_a_stress_only_in_case_is_refused(cli, record, unit):
+    refused = cli("life", record(50 * SWING, unit), *WELD)
+    assert refused.status == 2 and f"is in {unit!r}" in refused.stderr
