@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from boomcore.findings import Finding
 from processing.cleaning.drift import DriftStage
-from processing.cleaning.filters import butterworth, notch
+from processing.cleaning.filters import NOTCH_QUALITY, butterworth, notch
 from processing.cleaning.gaps import as_floats
 from processing.cleaning.loss import BRIEFEST_IMPACT_S, Aim, DamageMeter, StepLoss, loss_findings, near_mains
 from processing.cleaning.overlap import OverlappedStage, Samples
@@ -17,6 +17,7 @@ from processing.cleaning.resampling import ResamplingStage
 from processing.cleaning.spikes import SpikeStage
 from processing.cleaning.windows import Position, WindowStage, as_windows
 from processing.errors import ProcessingError, require_positive
+from processing.quality.trends import MAINS_HZ, hum_at
 from processing.tabular import Tabular
 
 _TIMED = ("drift_s", "notch_hz", "highpass_hz", "lowpass_hz", "resample_hz")
@@ -143,17 +144,20 @@ class Cleaning:
         tuple of Finding
             All of them, in the same order.
         """
-        cures = {
-            "spikes": self.despike,
-            "drift": self.drift_s or self.highpass_hz,
-            "mains_hum": self.notch_hz,
-        }
         return tuple(
             replace(each, severity="note", message=f"Before cleaning: {each.message}")
-            if cures.get(each.kind) or self._cuts_out(each)
+            if self._cures(each) or self._cuts_out(each)
             else each
             for each in findings
         )
+
+    def _cures(self, finding: Finding) -> bool:
+        if finding.kind == "mains_hum" and self.notch_hz:
+            notches_hz = [self.notch_hz * each for each in range(1, self.notch_harmonics + 1)]
+            reach_hz = self.notch_hz / NOTCH_QUALITY / 4  # a fifth of the hum is left there
+            removed_hz = [hz for hz in MAINS_HZ if any(abs(hz - each) <= reach_hz for each in notches_hz)]
+            return any(hum_at(hz) in finding.message for hz in removed_hz)
+        return bool({"spikes": self.despike, "drift": self.drift_s or self.highpass_hz}.get(finding.kind))
 
     def _cuts_out(self, finding: Finding) -> bool:
         if not self.windows_s or finding.start_s is None or finding.end_s is None:

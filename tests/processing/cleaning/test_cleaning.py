@@ -7,6 +7,7 @@ from scipy import signal
 from boomcore.findings import Finding
 from processing.cleaning import Cleaning
 from processing.errors import ProcessingError
+from processing.quality import QualityMonitor
 
 RATE_HZ = 500.0
 TIME_S = np.arange(200_000) / RATE_HZ  # several chunks
@@ -183,6 +184,19 @@ def test_findings_that_the_cleaning_deals_with_become_notes():
     ]
     reviewed = Cleaning(windows_s=((5, 60),), despike=True).reviewed(findings)
     assert [finding.severity for finding in reviewed] == ["note", "critical", "note", "warning"]
+
+
+@pytest.mark.parametrize(
+    ("hum_hz", "notch_hz", "harmonics"), [(50, 50, 1), (60, 50, 3), (60, 59.9, 1), (50, 25, 2), (50, 25, 1)]
+)
+def test_hum_becomes_a_note_only_if_the_notch_removes_it(hum_hz, notch_hz, harmonics):
+    hum = 5 * np.sin(2 * np.pi * hum_hz * TIME_S[:20_000])
+    monitor = QualityMonitor(rate_hz=RATE_HZ)
+    monitor.add((SWING + NOISE)[:20_000] + hum)
+    cleaning = Cleaning(notch_hz=notch_hz, notch_harmonics=harmonics)
+    [found] = [each for each in cleaning.reviewed(monitor.result().findings) if each.kind == "mains_hum"]
+    removed = cleaning.apply(hum, RATE_HZ).values.std() < 0.2 * hum.std()
+    assert found.severity == ("note" if removed else "warning")
 
 
 def test_the_defaults_do_nothing():
