@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike, NDArray
 
-from boomcore.arrays import DataFrame, Floats, data_frame
+from boomcore.arrays import DataFrame, Floats, data_frame, float_array, masked_as_nan
 from boomcore.display import Displayed
 from boomcore.findings import Finding
 from boomsim.beam import Boom, RigidBoom
@@ -134,8 +134,8 @@ def fit_suspension(
 def _usable_points(
     frequency_hz: ArrayLike, measured: ArrayLike, coherence: ArrayLike | None
 ) -> tuple[Floats, Floats, Floats]:
-    frequency_hz, measured = np.asarray(frequency_hz, dtype=np.float64), np.abs(np.asarray(measured))
-    coherence = np.ones_like(frequency_hz) if coherence is None else np.asarray(coherence, dtype=np.float64)
+    frequency_hz, measured = float_array(frequency_hz), np.abs(masked_as_nan(measured))
+    coherence = np.ones_like(frequency_hz) if coherence is None else float_array(coherence)
     if frequency_hz.ndim != 1 or not frequency_hz.shape == measured.shape == coherence.shape:
         raise BoomsimError("the frequencies and the measurements do not match. Give equally long rows.")
     usable = np.isfinite(frequency_hz + measured) & (frequency_hz > 0) & (measured > 0)

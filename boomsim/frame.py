@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from boomcore.arrays import DataFrame, Floats, data_frame
+from boomcore.arrays import DataFrame, Floats, data_frame, float_array
 from boomcore.display import Displayed
 from boomcore.findings import Finding
 from boomsim.errors import BoomsimError, require_within
@@ -41,7 +41,7 @@ class FrameMotion(Displayed):
 
     def __post_init__(self) -> None:
         for name in ("heave_m", "roll_rad"):
-            object.__setattr__(self, name, np.asarray(getattr(self, name), dtype=np.float64))
+            object.__setattr__(self, name, float_array(getattr(self, name)))
         require_within("rate of the frame's motion", self.rate_hz, 1e-3, 1e6, "Hz")
         if self.heave_m.ndim != 1 or self.heave_m.shape != self.roll_rad.shape or len(self.heave_m) < 4:
             raise BoomsimError(
