@@ -53,7 +53,7 @@ _SIZES = (_MPA, _MICROSTRAIN, _KILOGRAMS, _MS2, _METRES, _RAD_S)
 _SIZED = {spelling for sizes in _SIZES for spelling in sizes}
 # Case is ignored, except in these: millipascals, hectopascals and picoamperes. They are given no size, as
 # "mPa" is often a slip for MPa, and a stress read a billion times too low would pass.
-_OTHER_BY_CASE = {"mPa", "мПа", "гПа", "pA", "пА"}
+_OTHER_BY_CASE = {"mPa", "мПа", "гПа", "гпа", "pA", "пА"}
 # Units that are only recognised in a heading, and never converted.
 _PREFIXED = (
     "m|g|s|N|Nm|Pa|V|A|W|Hz|T|J|l|L|bar|Ω|Ohm|ohm|rad|mol|ε|strain|Wh|Ah|G"
