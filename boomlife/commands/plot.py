@@ -33,6 +33,9 @@ def command(
     ] = None,
 ) -> Outcome:
     """Draw a recording's channels against time. Long records are thinned without losing a peak."""
+    if picture and out and picture != out:
+        raise InputError("OUT and --out", "they name two pictures", "Give one of them")
+    out = out or picture or Path(f"{file.resolve().stem}.png")
     recording = reading.open(file)
     indices = reading.indices(recording)
     if len(indices) > MAX_CHANNELS:
@@ -45,7 +48,6 @@ def command(
         for each in recording.markers
         if not windows_s or any(start_s <= each.time_s <= end_s for start_s, end_s in windows_s)
     ]
-    out = out or picture or Path(f"{file.resolve().stem}.png")
     channels_figure(summaries, file.name, markers).save(out, inputs=[file])
     findings = merge_findings(recording.findings, *(summary.findings for summary in summaries))
     shown = [each for each in findings if each.kind != "time_window"]  # that one is about a life

@@ -12,6 +12,7 @@ from boomlife.analysis.spray import TipSignal, is_simulated, likely_signal, tip_
 from boomlife.commands.options.cleaning import CleaningOptions
 from boomlife.commands.options.reading import PlotOption, ReadingOptions
 from boomlife.errors import InputError, error_context
+from boomlife.signals.opening import Reading
 from boomlife.signals.stream import open_channel
 from boomlife.terminal import Outcome, print_out
 from boomsim import Nozzles, dose_across, height_quality
@@ -75,7 +76,7 @@ def command(
         )
         figures = {key: value for key, value in asdict(quality).items() if key != "findings"}
         result["run"] = {"signal": signal, "simulated": is_simulated(recording), **figures}
-    elif signal or reading.channel or tolerance_m is not None or cleaning.active:
+    elif signal or reading != Reading() or tolerance_m is not None or cleaning.active:
         raise InputError(
             "FILE", "options for a run were given without one", "Add the recording, or remove them"
         )

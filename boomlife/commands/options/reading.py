@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from boomlife.commands.options.groups import Group
+from boomlife.picture_names import picture_name
 from boomlife.signals.opening import Reading
 from boomlife.signals.spec import SignalSpec
 from daq.options import ReadOptions, TimeUnit, Word
@@ -15,7 +16,9 @@ if TYPE_CHECKING:
     from processing.cleaning import Cleaning
 
 FileArgument = Annotated[Path, typer.Argument(metavar="FILE", help="A recording in any supported format.")]
-PlotOption = Annotated[Path | None, typer.Option("--plot", help="Also draw it, as .png, .svg or .pdf.")]
+PlotOption = Annotated[
+    Path | None, typer.Option("--plot", help="Also draw it, as .png, .svg or .pdf.", callback=picture_name)
+]
 
 
 def _option(kind: Any, flag: str, help_text: str, default: Any = None) -> tuple[Any, Any]:

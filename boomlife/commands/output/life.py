@@ -128,6 +128,13 @@ def _crack(crack: CrackOutlook) -> str:
 def _inspection(inspection: Inspection) -> str:
     if math.isinf(inspection.interval_hours):
         return "Next inspection: these loads set no date."
+    if not inspection.interval_hours:
+        crack = (
+            "the crack"
+            if inspection.first_hours is None
+            else f"a crack of {inspection.detectable_mm:g} mm, the smallest that can be found,"
+        )
+        return f"Inspection cannot keep this boom safe: {crack} may break it at once."
     due = "overdue" if inspection.overdue else f"in {_hours(inspection.due_in_hours)}"
     if inspection.first_hours is None:
         return f"Next inspection of the crack: {due}."

@@ -283,3 +283,14 @@ def test_a_crack_given_by_its_length_has_its_depth_called_so(cli):
 def test_a_unit_that_differs_from_a_stress_only_in_case_is_refused(cli, record, unit):
     refused = cli("life", record(50 * SWING, unit), *WELD)
     assert refused.status == 2 and f"is in {unit!r}" in refused.stderr
+
+
+def test_no_interval_is_given_where_a_crack_that_can_be_found_breaks_the_tube(cli, record):
+    shown = cli("life", record(230 * SWING), "--curve", "st3", "--section", "40x25x3").stdout
+    assert "Inspection cannot keep this boom safe" in shown and "Next inspection" not in shown
+
+
+def test_a_picture_s_name_is_refused_before_anything_is_written(cli, record, tmp_path):
+    out = tmp_path / "clean.csv"
+    refused = cli("clean", record(SWING), "--lowpass", 10, "--out", out, "--plot", tmp_path / "a.jpg")
+    assert refused.status == 2 and ".png, .svg or .pdf" in refused.stderr and not out.exists()

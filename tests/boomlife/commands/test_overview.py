@@ -42,6 +42,12 @@ def test_a_window_is_drawn_on_the_files_own_clock(cli, tmp_path, monkeypatch):
     assert cli("plot", path, "--window", "70:80", "--out", tmp_path / "b.png").status == 2
 
 
+def test_two_names_for_the_picture_are_refused(cli, tmp_path):
+    write_csv(path := tmp_path / "run.csv", {"G [MPa]": np.sin(np.arange(100))})
+    refused = cli("plot", path, tmp_path / "a.png", "--out", tmp_path / "b.png")
+    assert refused.status == 2 and "two pictures" in refused.stderr and not list(tmp_path.glob("*.png"))
+
+
 class Screen(io.StringIO):
     def isatty(self):
         return True

@@ -55,3 +55,8 @@ def test_a_simulated_run_is_read_as_movement(cli, tmp_path):
 def test_a_channel_that_is_no_height_is_refused(cli, tmp_path, unit, values, cause):
     outcome = cli("spray", recorded(tmp_path, unit, values))
     assert outcome.status == 2 and cause in outcome.stderr and "tip.parquet" in outcome.stderr
+
+
+def test_a_reading_option_without_a_file_is_refused(cli):
+    refused = cli("spray", "--rate", 50)
+    assert refused.status == 2 and "without one" in refused.stderr

@@ -7,7 +7,7 @@ from scipy import signal
 from boomcore.findings import Finding
 from processing.cleaning import Cleaning
 from processing.errors import ProcessingError
-from processing.quality import QualityMonitor
+from processing.quality.monitor import QualityMonitor
 
 RATE_HZ = 500.0
 TIME_S = np.arange(200_000) / RATE_HZ  # several chunks
