@@ -170,6 +170,11 @@ class Recording(ABC):
         """Yield the given channels from the start, adding to `_reading_findings` on the way."""
 
     @property
+    def simulated(self) -> bool:
+        """Whether the file says that its data is simulated."""
+        return self.metadata.get("simulated") == "true"
+
+    @property
     def findings(self) -> tuple[Finding, ...]:
         """What was guessed, left out or found wrong, on opening and in the reading done so far."""
         # A copy of a capture comes with its gaps and their causes, and its stamps show them once more.

@@ -204,7 +204,7 @@ def write_csv(
 
     with spooled(recording, path, indices, progress) as (channels, file):
         rows = batch_rows(4 * len(channels))
-        time_name = SIMULATED_TIME if recording.metadata.get("simulated") == "true" else "time"
+        time_name = SIMULATED_TIME if recording.simulated else "time"
         headings, sources = zip(*_csv_columns(channels, rows, time_name), strict=True)
         header = io.StringIO()
         csv.writer(header, lineterminator="\n").writerow(headings)
@@ -219,11 +219,7 @@ def lost_label(recording: Recording, path: Path, indices: Sequence[int]) -> list
     """A finding if simulated data, once written to `path`, no longer says that it is simulated."""
     write = writer_for(path)
     timed = any(recording.channels[index].rate_hz for index in indices)
-    if (
-        recording.metadata.get("simulated") != "true"
-        or write is write_parquet
-        or (write is write_csv and timed)
-    ):
+    if not recording.simulated or write is write_parquet or (write is write_csv and timed):
         return []
     message = f"The data is simulated, but {path.name} has no place to say so. Parquet keeps the label."
     return [Finding("data_skipped", message)]

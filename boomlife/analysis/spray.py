@@ -15,15 +15,11 @@ from processing.dynamics.integration import DEFAULT_CUTOFF_HZ, displacement
 TipSignal = Literal["height", "movement", "acceleration"]
 
 
-def is_simulated(recording: Recording) -> bool:
-    return recording.metadata.get("simulated") == "true"
-
-
 def likely_signal(recording: Recording) -> TipSignal:
     [channel] = recording.channels
     if ACCELERATION.size(channel.unit or ""):
         return "acceleration"
-    return "movement" if channel.name in ("tip_left", "tip_right") and is_simulated(recording) else "height"
+    return "movement" if channel.name in ("tip_left", "tip_right") and recording.simulated else "height"
 
 
 def tip_heights_m(

@@ -73,7 +73,7 @@ def draft_campaign(folder: Path, given: Given) -> Draft:
         model = typical(folder, [each for each in recordings if each.path in listed] or recordings, refusals)
         new, findings = sorted_out(recordings, refusals, lambda each: _has_channels_of(model, each))
         editor, logger = CampaignEditor(path, template.opening(folder.resolve().name, model, logger)), {}
-    if any(each.metadata.get("simulated") == "true" for each in new):
+    if any(each.simulated for each in new):
         editor.set(("test", "simulated"), True)
 
     merger = Merger(editor, given.update)

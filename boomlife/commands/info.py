@@ -57,7 +57,7 @@ def _findings(summary: ChannelSummary, yield_mpa: float | None) -> tuple[Finding
 
 
 def _show(recording: Recording, rows: dict[int, dict[str, Any]]) -> None:
-    simulated = " (simulated data)" if recording.metadata.get("simulated") == "true" else ""
+    simulated = " (simulated data)" if recording.simulated else ""
     print_out(f"{recording.path}: {recording.format}{simulated}", "bold")
     show_table(
         ("", *_COLUMNS.values()),

@@ -8,7 +8,7 @@ import numpy as np
 import typer
 
 from boomcore.findings import Finding, merge_findings
-from boomlife.analysis.spray import TipSignal, is_simulated, likely_signal, tip_heights_m
+from boomlife.analysis.spray import TipSignal, likely_signal, tip_heights_m
 from boomlife.commands.options.cleaning import CleaningOptions
 from boomlife.commands.options.reading import PlotOption, ReadingOptions
 from boomlife.errors import InputError, error_context
@@ -75,7 +75,7 @@ def command(
             merge_findings(recording.findings, findings, quality.findings),
         )
         figures = {key: value for key, value in asdict(quality).items() if key != "findings"}
-        result["run"] = {"signal": signal, "simulated": is_simulated(recording), **figures}
+        result["run"] = {"signal": signal, "simulated": recording.simulated, **figures}
     elif signal or reading != Reading() or tolerance_m is not None or cleaning.active:
         raise InputError(
             "FILE", "options for a run were given without one", "Add the recording, or remove them"

@@ -132,7 +132,7 @@ def _summarise(job: Job, sensors: Sequence[Sensor], progress: Progress) -> FileS
     ]
     return FileSummary(
         format=recording.format,
-        simulated=recording.metadata.get("simulated") == "true",
+        simulated=recording.simulated,
         channels=tuple(_placed(each, *whole_s) for each in channels),
         pairs=tuple(pair.summary() for pair in pairs),
         markers=recording.markers,

@@ -184,7 +184,7 @@ def _joined(
     first = files[0].recording
     if not 0 < start_s < math.inf:
         raise InputError(first.path, tr("it holds no samples"), tr("Choose another recording"))
-    simulated = any(file.recording.metadata.get("simulated") == "true" for file in files)
+    simulated = any(file.recording.simulated for file in files)
     return Traces(first.path, traces, start_s, tuple(markers), simulated, tuple(dict.fromkeys(problems)))
 
 

@@ -56,7 +56,7 @@ def test_the_label_simulated_survives_or_its_loss_is_reported(cli, tmp_path, nam
     write_parquet(from_arrays(channels, [[1.5, -2.5, 3.5]], metadata={"simulated": "true"}), source)
     said = cli("convert", source, out, "--json").json["findings"]
     assert [finding["kind"] for finding in said] == ([] if kept else ["data_skipped"])
-    assert (open_recording(out).metadata.get("simulated") == "true") == kept
+    assert open_recording(out).simulated == kept
     if kept:
         assert pd.read_csv(out).to_dict("list") == {
             "simulated time [s]": [0, 0.01, 0.02],
