@@ -2,12 +2,7 @@
 
 import math
 
-import numpy as np
-from numpy.typing import NDArray
-
 from boomcore.checks import ArgumentError
-
-Floats = NDArray[np.float64]
 
 
 class LifeError(ArgumentError):

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Generic, TypeVar, get_args
 
 import numpy as np
 
-from lifecalc.checks import Floats, LifeError, require_between, require_one_of
+from boomcore.arrays import Floats
+from lifecalc.checks import LifeError, require_between, require_one_of
 from lifecalc.crack.laws import Law
 from lifecalc.crack.routes import CRACK_PATHS, Crack, CrackPath, tube_stages
 from lifecalc.fitting.sn_fit import DESIGN_SURVIVAL

@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from boomcore.arrays import Floats
 from boomcore.display import Displayed
 from boomcore.findings import Finding
 from lifecalc.binning import binned
-from lifecalc.checks import Floats, LifeError, require_between, require_one_of
+from lifecalc.checks import LifeError, require_between, require_one_of
 from lifecalc.materials import MEDIA, Medium
 from processing.cycles import Cycles
 

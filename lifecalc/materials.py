@@ -7,9 +7,10 @@ from typing import Any, Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
+from boomcore.arrays import Floats
 from boomcore.display import Displayed
 from boomcore.findings import Finding
-from lifecalc.checks import Floats, LifeError, require_between, require_one_of
+from lifecalc.checks import LifeError, require_between, require_one_of
 from lifecalc.crack.laws import ST3_TOUGHNESS, CorrosionFatigueLaw, EnergyLaw, Law, ParisLaw, bs7910_law
 from lifecalc.fitting.sn_fit import SnFit
 from lifecalc.notch.curve import NeuberCurve

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifecalc.checks import Floats, LifeError, require_between, require_one_of
+from boomcore.arrays import Floats
+from lifecalc.checks import LifeError, require_between, require_one_of
 from lifecalc.crack.geometry import BeamCrack
 from lifecalc.crack.laws import CorrosionFatigueLaw, EnergyLaw
 from lifecalc.crack.paths import Stage, stage_ends

@@ -9,7 +9,8 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifecalc.checks import Floats, LifeError, require_between
+from boomcore.arrays import Floats
+from lifecalc.checks import LifeError, require_between
 
 Loading = Literal["bending", "axial"]
 

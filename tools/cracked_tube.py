@@ -11,7 +11,7 @@ import itertools
 import numpy as np
 from scipy import linalg, sparse
 
-from lifecalc.checks import Floats
+from boomcore.arrays import Floats
 from lifecalc.tube import RoundTube, Section
 
 POISSON = 0.3

@@ -4,7 +4,7 @@ import sys
 
 import numpy as np
 
-from lifecalc.checks import Floats
+from boomcore.arrays import Floats
 from lifecalc.crack import through_wall
 from lifecalc.tube import RoundTube, Section, as_section
 from tools.cracked_tube import converged_intensity, release_rates

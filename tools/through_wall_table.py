@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lifecalc.checks import Floats
+from boomcore.arrays import Floats
 from lifecalc.crack import through_wall
 from lifecalc.tube import RoundTube, Section, Tube
 from tools.cracked_tube import converged_intensity

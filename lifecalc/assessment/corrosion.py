@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifecalc.checks import Floats
+from boomcore.arrays import Floats
 from lifecalc.tube import Loading, Section
 
 # Shares of the wall lost at the ends of the periods. Past the last, the tube counts as rusted through.

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from boomcore.arrays import Floats
 from lifecalc.binning import bin_of_each, pool_bins
-from lifecalc.checks import Floats, LifeError
+from lifecalc.checks import LifeError
 from lifecalc.crack.growth import time_shares
 from lifecalc.detail import Detail
 from lifecalc.exposure import Exposure

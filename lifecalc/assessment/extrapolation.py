@@ -7,8 +7,8 @@ from statistics import NormalDist
 
 import numpy as np
 
+from boomcore.arrays import Floats
 from lifecalc.assessment.duty import Duty, HourlyLoad
-from lifecalc.checks import Floats
 from processing.cycles import Cycles
 
 _DAMAGE_SLOPE = 5  # a fixed weighting, so that the allowance does not jump with the stress or the curve

@@ -8,11 +8,12 @@ from typing import Any, Literal
 
 import numpy as np
 
+from boomcore.arrays import Floats
 from lifecalc.assessment.corrosion import Period, corrosion_periods, hours_to_spend, period_at
 from lifecalc.assessment.duty import Duty, HourlyLoad, duties_of, hourly_loads
 from lifecalc.assessment.extrapolation import extrapolated
 from lifecalc.assessment.transitions import DutyLevels, Transition
-from lifecalc.checks import Floats, reciprocal
+from lifecalc.checks import reciprocal
 from lifecalc.crack.growth import Driver, Growth, grow
 from lifecalc.crack.laws import Law, ParisLaw
 from lifecalc.crack.routes import PLAIN_ASPECT, Crack, CrackPath, route_of, tube_stages

@@ -4,11 +4,10 @@ import math
 from dataclasses import asdict, dataclass
 from typing import Literal
 
-from boomcore.arrays import DataFrame, data_frame
+from boomcore.arrays import DataFrame, Floats, data_frame
 from boomcore.display import Displayed
 from boomcore.findings import Finding
 from lifecalc.assessment.verdict import Verdict
-from lifecalc.checks import Floats
 from lifecalc.crack.growth import StageLife
 from lifecalc.crack.paths import Ending
 from lifecalc.detail import Service

@@ -6,10 +6,11 @@ from typing import Literal
 
 import numpy as np
 
+from boomcore.arrays import Floats
 from lifecalc.assessment.extrapolation import sampling_sd, variability
 from lifecalc.assessment.model import LifeModel, Trials
 from lifecalc.assessment.results import LifeScatter, Percentiles, ScatterSource
-from lifecalc.checks import Floats, require_between
+from lifecalc.checks import require_between
 from lifecalc.detail import Service
 from lifecalc.fitting.sn_fit import SnFit
 from processing.cycles import Cycles

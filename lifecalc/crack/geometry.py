@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifecalc.checks import Floats, require_positive
+from boomcore.arrays import Floats
+from lifecalc.checks import require_positive
 from lifecalc.tube import Tube
 
 

@@ -10,8 +10,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from boomcore.arrays import Floats
 from boomcore.display import Displayed
-from lifecalc.checks import Floats, require_positive
+from lifecalc.checks import require_positive
 from lifecalc.crack.geometry import Geometry
 from lifecalc.crack.laws import SHALLOW_CRACK_MM, Law
 from lifecalc.crack.paths import Ending, Stage, StageEnd, stage_ends

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifecalc.checks import Floats, require_between, require_positive
+from boomcore.arrays import Floats
+from lifecalc.checks import require_between, require_positive
 
 ST3_TOUGHNESS = 102.0
 SHALLOW_CRACK_MM = 1.0

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from lifecalc.checks import Floats
+from boomcore.arrays import Floats
 from lifecalc.crack.geometry import Geometry
 
 Ending = Literal["fracture", "yield", "boundary"]

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lifecalc.checks import Floats, LifeError, require_between, require_positive
+from boomcore.arrays import Floats
+from lifecalc.checks import LifeError, require_between, require_positive
 from lifecalc.crack.geometry import Geometry
 from lifecalc.crack.growth import time_shares
 from lifecalc.crack.laws import SHALLOW_CRACK_MM, CorrosionFatigueLaw, EnergyLaw, Law, ParisLaw

@@ -4,8 +4,8 @@ Each loop walks along a table of crack sizes. It returns the size reached, the c
 the crack ran or passed the end of the table.
 """
 
+from boomcore.arrays import Floats
 from boomcore.compiling import kernel
-from lifecalc.checks import Floats
 
 Reached = tuple[float, float, bool]
 

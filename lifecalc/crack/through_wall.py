@@ -12,7 +12,7 @@ from importlib import resources
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifecalc.checks import Floats
+from boomcore.arrays import Floats
 from lifecalc.tube import Loading, RoundTube, Section, require_loading
 
 _LONGEST_HALF_ANGLE = math.radians(150)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifecalc.checks import Floats
+from boomcore.arrays import Floats
 from lifecalc.crack import through_wall
 from lifecalc.crack.geometry import Geometry, newman_raju
 from lifecalc.tube import Loading, Section

@@ -11,7 +11,7 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from lifecalc.checks import Floats
+from boomcore.arrays import Floats
 
 Line = tuple[float, float, float]  # life at stress 0, slope, scatter of life
 

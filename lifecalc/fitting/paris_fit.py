@@ -6,9 +6,10 @@ from statistics import NormalDist
 
 import numpy as np
 
+from boomcore.arrays import Floats
 from boomcore.display import Displayed
 from boomcore.findings import Finding
-from lifecalc.checks import Floats, LifeError, require_between, require_positive
+from lifecalc.checks import LifeError, require_between, require_positive
 from lifecalc.crack.geometry import Geometry
 from lifecalc.crack.laws import ParisLaw
 

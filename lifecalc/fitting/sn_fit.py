@@ -9,9 +9,10 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
+from boomcore.arrays import Floats
 from boomcore.display import Displayed
 from boomcore.findings import Finding
-from lifecalc.checks import Floats, LifeError, require_between, require_one_of
+from lifecalc.checks import LifeError, require_between, require_one_of
 from lifecalc.fitting.fatigue_limit import LimitFit, fit_limit
 from lifecalc.sn.curves import PowerCurve
 

@@ -6,7 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from lifecalc.checks import Floats, require_one_of, require_positive
+from boomcore.arrays import Floats
+from lifecalc.checks import require_one_of, require_positive
 from lifecalc.crack.geometry import Geometry, root_pi_size
 
 SpecimenKind = Literal["centre", "compact", "beam"]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifecalc.checks import Floats
+from boomcore.arrays import Floats
 from lifecalc.notch.damage import loop_damage
 from lifecalc.notch.loops import NotchLoops
 from lifecalc.notch.strain_life import StrainLife, cyclic_strain, masing_range_mpa

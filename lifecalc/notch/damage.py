@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from lifecalc.checks import Floats
+from boomcore.arrays import Floats
 from lifecalc.notch.loops import NotchLoops
 from lifecalc.notch.strain_life import StrainLife, power_sum_root
 

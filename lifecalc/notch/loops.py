@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lifecalc.checks import Floats, LifeError, require_between
+from boomcore.arrays import Floats
+from lifecalc.checks import LifeError, require_between
 from lifecalc.notch.strain_life import StrainLife, cyclic_strain, masing_range_mpa, neuber_stress_mpa
 from processing.cycles import Cycles
 

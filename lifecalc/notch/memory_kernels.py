@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from boomcore.arrays import Floats
 from boomcore.compiling import kernel
-from lifecalc.checks import Floats
 
 
 @kernel

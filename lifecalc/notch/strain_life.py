@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifecalc.checks import Floats, LifeError, require_between
+from boomcore.arrays import Floats
+from lifecalc.checks import LifeError, require_between
 
 _STEEL_MODULUS_MPA = 210_000.0
 # The compatible cyclic coefficient follows from the other constants. Measured ones stay well within this.

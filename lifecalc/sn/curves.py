@@ -7,7 +7,8 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifecalc.checks import Floats, require_between, require_positive
+from boomcore.arrays import Floats
+from lifecalc.checks import require_between, require_positive
 
 CLASS_CYCLES = 2e6
 

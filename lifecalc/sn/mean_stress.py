@@ -5,7 +5,7 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifecalc.checks import Floats
+from boomcore.arrays import Floats
 
 MeanStress = Literal["goodman", "gerber", "swt", "walker", "none"]
 CORRECTIONS: tuple[MeanStress, ...] = get_args(MeanStress)

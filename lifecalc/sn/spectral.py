@@ -7,7 +7,8 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lifecalc.checks import Floats, LifeError, require_one_of
+from boomcore.arrays import Floats
+from lifecalc.checks import LifeError, require_one_of
 from processing.cycles import Cycles
 
 SpectralMethod = Literal["narrow-band", "dirlik", "tovo-benasciutti"]
