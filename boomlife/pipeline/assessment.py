@@ -35,7 +35,7 @@ from boomlife.pipeline.splitting import Split, split_records
 from boomlife.pipeline.tracks import follow_track, road_speed_findings, season_folders, season_of
 from boomlife.signals.scan import available_cores
 from boomlife.signals.summary import ChannelSummary
-from processing.cleaning.spans import ALWAYS, united, without
+from processing.spans import ALWAYS, united, without
 from processing.statistics import Statistics
 
 _ERRORS_SHOWN = 5

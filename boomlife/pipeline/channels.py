@@ -20,7 +20,7 @@ from boomlife.signals.stress import as_stress, with_unit
 from calibration import Calibration, zero_from_quiet_span
 from daq.opening import open_recording
 from daq.recording import Recording
-from processing.cleaning.spans import ALWAYS, TimeSpans, counted_from
+from processing.spans import ALWAYS, TimeSpans, counted_from
 
 _DEFAULT_UNITS = {"strain": units.STRESS_UNIT, "acceleration": "m/s^2", "rate": "deg/s", "other": "-"}
 _MAX_ZERO_SAMPLES = 10_000_000

@@ -17,8 +17,8 @@ from boomlife.pipeline.results import ChannelResult
 from boomlife.pipeline.run_damage import EQUIVALENT_SLOPE
 from boomlife.signals.summary import Trace
 from lifecalc import Assessment, Exposure
-from processing.cleaning.spans import TimeSpans, length, shared, without
 from processing.quality.activity import QUIET_RANGE_MPA
+from processing.spans import TimeSpans, length, shared, without
 
 _SHORTEST_CELL_S = 2.0  # holds a whole swing of the boom
 _HARSHER = 1.1  # times the usual stress; less is the scatter of steady work

@@ -12,9 +12,9 @@ from boomcore.findings import Finding, RunFinding
 from boomlife.campaign.schema import CampaignSettings, Channel, Run
 from boomlife.pipeline.results import Exclusion
 from boomlife.signals.summary import ChannelSummary
-from processing.cleaning.spans import ALWAYS, TimeSpans, united, without
 from processing.rainflow.counter import RainflowSummary
 from processing.rainflow.stream import Residue
+from processing.spans import ALWAYS, TimeSpans, united, without
 
 Cuts = Mapping[str, TimeSpans]  # by channel, on the run's clock
 

@@ -9,8 +9,8 @@ from boomlife.signals.cuts import Cutter
 from boomlife.signals.spec import SignalSpec
 from daq.recording import Block, Recording
 from daq.timing import Timing
-from processing.cleaning.spans import shared, united, without
 from processing.quality.bursts import SLOWEST_RATE_HZ, NoisySpans, shared_bursts
+from processing.spans import shared, united, without
 
 _MOST_FINDINGS = 10
 _JOINED_S = 1.0

@@ -28,8 +28,8 @@ from boomlife.places.lives import PlaceLife, WorkedRun, measured_life, place_liv
 from boomlife.places.table import Place, StressTable, read_stress_table
 from daq.naming import some_of
 from lifecalc import Detail, Exposure, Service
-from processing.cleaning.spans import united
 from processing.expansion import expand
+from processing.spans import united
 
 
 class PlaceSurvey:

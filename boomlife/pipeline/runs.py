@@ -24,7 +24,7 @@ from boomlife.pipeline.neighbours import GainWatch
 from boomlife.pipeline.results import InputFile
 from boomlife.signals.summary import ChannelSummary, delayed, merged, on_clock
 from daq.timing import Timing
-from processing.cleaning.spans import shared
+from processing.spans import shared
 from processing.statistics import Statistics
 
 

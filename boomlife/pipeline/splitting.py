@@ -17,10 +17,10 @@ from boomlife.campaign.tracks import TRANSPORT
 from boomlife.pipeline.duty import Record
 from boomlife.signals.summary import ChannelSummary
 from lifecalc import Exposure, split_by_time
-from processing.cleaning.spans import TimeSpans, united
 from processing.cycles import Cycles
 from processing.loads import Span
 from processing.rainflow.counter import gated
+from processing.spans import TimeSpans, united
 
 IDLE = "idle"
 _SHORTEST_PART_S = 1e-3

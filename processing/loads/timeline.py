@@ -12,6 +12,7 @@ from boomcore.findings import Finding
 from boomcore.markers import closed_by
 from processing.cycles import Cycles
 from processing.errors import ProcessingError, require_positive
+from processing.spans import united
 from processing.tabular import Tabular
 
 MAX_EVENTS = 1000
@@ -152,10 +153,7 @@ def marked_spans(markers: Iterable[tuple[str, float]], end_s: float) -> tuple[Sp
 
 def _without_overlap(edges_s: Iterable[tuple[float, float]]) -> NDArray[np.float64]:
     """A row of starts and a row of ends, in order, that cover the same time once."""
-    starts, ends = np.array(sorted(edges_s), dtype=np.float64).reshape(-1, 2).T
-    ends = np.maximum.accumulate(ends)
-    starts[1:] = np.maximum(starts[1:], ends[:-1])
-    return np.array([starts, ends])
+    return np.array(united(edges_s), dtype=np.float64).reshape(-1, 2).T
 
 
 @dataclass(frozen=True, eq=False)

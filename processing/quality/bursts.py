@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from processing.quality.window import runs
+from processing.spans import united
 
 SLOWEST_RATE_HZ = 20.0  # below it, real motion is as jagged as noise
 _PROBE_SAMPLES = 16
@@ -75,17 +76,10 @@ def shared_bursts(spans_s: Sequence[NDArray]) -> list[tuple[float, float]]:
     """When at least three quarters of the channels, and two or more, are noisy. Each has rows of spans."""
     if len(spans_s) < 2:
         return []
-    edges_s = np.concatenate([np.reshape(_joined(each), (-1, 2)) for each in spans_s]).ravel()
+    edges_s = np.concatenate(
+        [np.reshape(united(each.tolist(), _JOINED_S), (-1, 2)) for each in spans_s]
+    ).ravel()
     order = np.argsort(edges_s, kind="stable")
     noisy_channels = np.cumsum(np.where(order % 2, -1, 1))
     starts, ends = runs(noisy_channels >= _CHANNEL_SHARE * len(spans_s))
-    return _joined(np.column_stack([edges_s[order][starts], edges_s[order][ends]]))
-
-
-def _joined(spans_s: NDArray) -> list[tuple[float, float]]:
-    joined: list[tuple[float, float]] = []
-    for start_s, end_s in spans_s.tolist():
-        if joined and start_s - joined[-1][1] < _JOINED_S:
-            start_s = joined.pop()[0]
-        joined.append((start_s, end_s))
-    return joined
+    return list(united(np.column_stack([edges_s[order][starts], edges_s[order][ends]]).tolist(), _JOINED_S))

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from daq.opening import open_recording
-from processing.cleaning.spans import shared, united, without
+from processing.spans import shared, united, without
 from tests.boomlife.campaigns import HEAD, assessed, kinds, run, sine, weld_hours, write_campaign, write_csv
 
 TIME_S = np.arange(12_000) / 100
