@@ -17,7 +17,7 @@ from processing.cleaning.resampling import ResamplingStage
 from processing.cleaning.spikes import SpikeStage
 from processing.cleaning.windows import Position, WindowStage, as_windows
 from processing.errors import ProcessingError, require_positive
-from processing.quality.trends import MAINS_HZ, hum_at
+from processing.quality.trends import MAINS_HZ
 from processing.tabular import Tabular
 
 _TIMED = ("drift_s", "notch_hz", "highpass_hz", "lowpass_hz", "resample_hz")
@@ -156,7 +156,8 @@ class Cleaning:
             notches_hz = [self.notch_hz * each for each in range(1, self.notch_harmonics + 1)]
             reach_hz = self.notch_hz / NOTCH_QUALITY / 4  # a fifth of the hum is left there
             removed_hz = [hz for hz in MAINS_HZ if any(abs(hz - each) <= reach_hz for each in notches_hz)]
-            return any(hum_at(hz) in finding.message for hz in removed_hz)
+            # Only the message holds the frequency.
+            return any(f"hum at {hz} Hz" in finding.message for hz in removed_hz)
         return bool({"spikes": self.despike, "drift": self.drift_s or self.highpass_hz}.get(finding.kind))
 
     def _cuts_out(self, finding: Finding) -> bool:

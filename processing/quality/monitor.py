@@ -22,7 +22,6 @@ from processing.quality.trends import (
     MAINS_HZ,
     SampledSpectrum,
     Subsample,
-    hum_at,
 )
 from processing.quality.window import OVERLAP_SAMPLES, Spans, Window
 
@@ -292,7 +291,7 @@ class _Checks:
         amplitude, mains_hz = max((self._spectrum.hum_amplitude(hz), hz) for hz in MAINS_HZ)
         if amplitude > 0.01 * rms > 0:
             message = (
-                f"There is {hum_at(mains_hz)}, with an amplitude of {100 * amplitude / rms:.0f} % of "
+                f"There is mains hum at {mains_hz} Hz, with an amplitude of {100 * amplitude / rms:.0f} % of "
                 "the signal's rms. It widens every range and adds cycles, so the life is too short. Use a "
                 "notch filter."
             )

@@ -19,11 +19,6 @@ _CLOSE_WINDOWS = 4
 _SHORTEST_SEGMENT, _LONGEST_SEGMENT = 128, 1 << 16
 
 
-def hum_at(mains_hz: int) -> str:
-    """How a `mains_hum` finding names its frequency. A cleaning looks for these words."""
-    return f"mains hum at {mains_hz} Hz"
-
-
 class Subsample:
     """Samples from all along the record, picked at uneven steps so that no tone aliases into a trend."""
 
