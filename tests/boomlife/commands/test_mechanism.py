@@ -310,8 +310,8 @@ def test_an_angle_that_looks_like_radians_is_pointed_out(cli, model):
 
 def test_an_angle_that_looks_like_radians_withholds_any_pass(cli, model, tmp_path):
     run = logged(tmp_path, *gauges_mpa(*(force / 20 for force in forces_n())))
-    options = "--angle-deg", 0.52, "--recording", run, "--out", (out := tmp_path / "a.parquet")
-    assert cli("mechanism", "tine", model("tine"), *options).status == 0
+    tine, out = model("tine", "heading_deg = 90", "heading_deg = 1.571"), tmp_path / "a.parquet"
+    assert cli("mechanism", "tine", tine, "--recording", run, "--out", out).status == 0
     life = cli("life", out, "--channel", "stress", "--curve", "en1993:71", "--json").json
     [withheld] = [each["message"] for each in life["findings"] if each["kind"] == "pass_withheld"]
     assert life["verdict"] == "unknown" and "angle_in_radians" in withheld
