@@ -2,6 +2,7 @@
 
 import datetime
 import itertools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Literal, Self
@@ -77,6 +78,14 @@ def meter_readings(hours_before: float, events: Sequence[Event]) -> list[float]:
                 f"a {event.event} in [[history]] is at {readings[-1]:g} h, but the sprayer has worked "
                 f"{today_hours:g} h. Add the missing season, or correct at_hours"
             )
+    # A repair without a reading must not slip past, and so remove, a crack that is listed after it.
+    first_crack_hours: dict[str | None, float] = {}
+    for index, event in reversed(list(enumerate(events))):
+        earliest_hours = min(readings[index], first_crack_hours.get(event.gauge, math.inf))
+        if event.event == "crack":
+            first_crack_hours[event.gauge] = earliest_hours
+        elif event.event == "repair" and event.at_hours is None:
+            readings[index] = earliest_hours
     return readings
 
 
