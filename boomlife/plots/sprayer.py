@@ -1,6 +1,5 @@
 """The sprayer as a whole: where its gauges are, and how runs and campaigns compare."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -8,8 +7,6 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.font_manager import FontProperties
-from matplotlib.textpath import text_to_path
 from numpy.typing import NDArray
 
 from boomlife.language import tr
@@ -26,6 +23,7 @@ from boomlife.plots.style import (
     new_figure,
     shortened,
     styled,
+    width_em,
 )
 
 _BAYS = 12  # of each wing's truss
@@ -61,13 +59,6 @@ def draw_boom(axes: Axes, half_width_m: float) -> None:
         facecolor=PALE,
         edgecolor=INK,
     )
-
-
-def _width_em(label: str, bold: bool) -> float:
-    font = FontProperties(size=1, weight="bold" if bold else "normal")
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        return text_to_path.get_text_width_height_descent(label, font, ismath=False)[0]
 
 
 def _packed(widths_em: NDArray, tiers: int) -> tuple[NDArray, float]:
@@ -108,7 +99,7 @@ def _arranged(gauges: Sequence[PlacedGauge], critical: str | None) -> tuple[list
             for each, name, word in zip(gauges, names, words, strict=True)
         ]
         widths = np.array(
-            [_width_em(text, each.name == critical) for text, each in zip(labels, gauges, strict=True)]
+            [width_em(text, bold=each.name == critical) for text, each in zip(labels, gauges, strict=True)]
         )
         size_pt = min(_LARGEST_PT, *(_WIDTH_PT / _packed(widths[side::2], tiers)[1] for side in (0, 1)))
         if size_pt >= smallest_pt:

@@ -11,7 +11,10 @@ import matplotlib
 import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 
 from boomlife.errors import InputError
 from boomlife.plots.rulings import fix_rulings
@@ -20,6 +23,7 @@ from daq.atomic import atomic_path
 INK, BLUE, RED, AMBER, GREY, PALE = "#1b2530", "#1f5f99", "#b3261e", "#d98e04", "#7a8591", "#d5dde5"
 WIDTH_INCHES = 7.0
 _LEFT_INCHES, _BOTTOM_INCHES = 0.8, 0.48
+_SMALLEST_LABEL_PT = 6.0
 
 Arguments = ParamSpec("Arguments")
 Drawn = TypeVar("Drawn")
@@ -58,10 +62,17 @@ def styled(draw: Callable[Arguments, Drawn]) -> Callable[Arguments, Drawn]:
 class StyledFigure(Figure):
     """Matplotlib makes ticks and labels as it draws, so drawing needs the style too."""
 
-    draw = styled(Figure.draw)
     savefig = styled(Figure.savefig)
 
     charts: tuple[Axes, ...] = ()
+
+    @styled
+    def draw(self, renderer: RendererBase) -> None:
+        for axes in self.charts:  # their margins are fixed, so a long label gets smaller type
+            label, room_pt = axes.yaxis.label, 72 * axes.bbox.height / self.dpi
+            fitting_pt = max(room_pt / (width_em(label.get_text()) or 1.0), _SMALLEST_LABEL_PT)
+            label.set_fontsize(min(float(label.get_fontsize()), fitting_pt))
+        super().draw(renderer)
 
     def add_chart(self, bottom_inches: float, top_inches: float, right_inches: float = 0.2) -> Axes:
         """Axes between these heights above the figure's foot, with their labels at fixed places."""
@@ -106,6 +117,13 @@ def literal(text: str, letters: int | None = None) -> str:
     text = text if letters is None else shortened(text, letters)
     escaped = "".join(each if each.isprintable() else " " for each in text).replace("$", r"\$")
     return f" {escaped}" if escaped.startswith("_") else escaped
+
+
+def width_em(text: str, *, bold: bool = False) -> float:
+    font = FontProperties(size=1, weight="bold" if bold else "normal")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
 
 
 def shortened(text: str, letters: int) -> str:

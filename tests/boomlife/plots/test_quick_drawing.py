@@ -48,3 +48,11 @@ def test_every_label_stands_where_matplotlib_puts_it(kind):
 @given(st.lists(st.floats(-100, 100), min_size=1, max_size=30))
 def test_labels_are_shifted_by_isotonic_regression(values):
     assert _nearest_rising(np.array(values)) == pytest.approx(isotonic_regression(values).x, abs=1e-9)
+
+
+@pytest.mark.parametrize("label", ["Імовірність руйнування (%)", "Еквів. симетричний розмах (МПа)"])
+def test_a_long_label_stays_within_the_picture(label):
+    figure, axes = styled(new_chart)(2.3)
+    axes.set_ylabel(label)
+    figure.draw_without_rendering()
+    assert axes.yaxis.label.get_window_extent().y1 < axes.bbox.y1 + 3  # pixels
