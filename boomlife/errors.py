@@ -17,6 +17,7 @@ _CURES: dict[int | None, str] = {
     errno.ENOSPC: "Make room on the disk, or write to another",
     errno.EACCES: "Check its permissions, and close it if it is open in another program",
 }
+_IN_TOML = {"True": "true", "False": "false"}
 
 
 class InputError(DaqError):
@@ -101,4 +102,4 @@ def respelt(message: str, spell: Callable[[str, str | None], str | None]) -> str
 
 def as_keys(message: str) -> str:
     """The message for someone who wrote the arguments as keys in a TOML file."""
-    return respelt(message, lambda name, value: name if value is None else f"{name} = {value}")
+    return respelt(message, lambda name, value: f"{name} = {_IN_TOML.get(value, value)}" if value else name)

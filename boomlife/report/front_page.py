@@ -30,8 +30,6 @@ from boomlife.report.wording import (
 )
 from lifecalc import Assessment
 
-__all__ = ["front_page", "verdict_sentence", "verdict_title"]
-
 _REMARKS_SHOWN = 4
 _BESIDE_THE_VERDICT = {"non_gaussian", "picture_not_used", "photo_of_unknown_gauge"}  # no life rests on them
 

@@ -104,10 +104,6 @@ def finding_title(kind: str) -> str:
     return translated.partition(": ")[0] if translated else kind.replace("_", " ")
 
 
-def _in_toml(message: str) -> str:
-    return as_keys(message.replace("=True`", "=true`"))
-
-
 def _remark(group: Sequence[RunFinding]) -> Remark:
     first = group[0]
     places = [
@@ -122,8 +118,8 @@ def _remark(group: Sequence[RunFinding]) -> Remark:
         label=term(first.severity),
         title=finding_title(first.kind),
         place=" · ".join(place for place in places if place),
-        text=_in_toml(translated or explanation or first.message),
-        original=_in_toml(first.message) if explanation and not translated else "",
+        text=as_keys(translated or explanation or first.message),
+        original=as_keys(first.message) if explanation and not translated else "",
     )
 
 

@@ -46,6 +46,7 @@ def test_dots_in_texts_and_comments_are_no_key(tmp_path, quote):
 
 def test_arguments_are_spelt_as_keys():
     assert as_keys("`crack_mm` needs `medium='air'`") == "crack_mm needs medium = 'air'"
+    assert as_keys("Give `join=True`, not `join=False`.") == "Give join = true, not join = false."
 
 
 @pytest.mark.parametrize("option", [("--scale", 1e300), ("--scale", 1e-300), ("--offset", 1e300)])

@@ -10,7 +10,7 @@ from boomlife.terminal import print_out, show_table
 
 
 def headline(results: Results) -> str:
-    from boomlife.report.front_page import verdict_sentence, verdict_title
+    from boomlife.report.verdict_words import verdict_sentence, verdict_title
 
     return f"{verdict_title(results)}. {verdict_sentence(results)}" + " (Simulated data.)" * results.simulated
 
