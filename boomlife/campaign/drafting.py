@@ -9,15 +9,16 @@ from typing import Any
 
 from boomcore.findings import Finding, merge_findings
 from boomlife.campaign import template
-from boomlife.campaign.editing import CampaignEditor, checked_settings
+from boomlife.campaign.editing import CampaignEditor
 from boomlife.campaign.finding_runs import candidates, layout_of, opened, sorted_out, typical
 from boomlife.campaign.lists.blanks import blank_list
 from boomlife.campaign.lists.gauges import channel_keys, read_gauges
 from boomlife.campaign.lists.runs import duties_of, read_runs
 from boomlife.campaign.lists.sheet import Listing, Row
-from boomlife.campaign.loading import CAMPAIGN_FILE, Campaign
+from boomlife.campaign.loading import CAMPAIGN_FILE, Campaign, checked
 from boomlife.campaign.matching import index_in, listed_files, relative, rows_by_channel
 from boomlife.campaign.merging import Merger
+from boomlife.campaign.schema import CampaignSettings
 from boomlife.language import Language
 from daq.atomic import write_atomically
 from daq.naming import some_of
@@ -83,22 +84,25 @@ def draft_campaign(folder: Path, given: Given) -> Draft:
         editor = CampaignEditor(
             path, editor.text + template.closing([d["name"] for d in merger.entries("duty")])
         )
-    _as_campaign(editor)
+    settings = _as_campaign(editor).settings
     blanks = {} if campaign else _blank_lists(merger, folder, given, added)
     written = editor.save(check=False)
     for target, text in blanks.items():
         write_atomically(target, text)
-    findings = [*findings, *merger.findings, *_unfinished(merger), *(() if campaign else model.findings)]
+    findings = [*findings, *merger.findings, *_unfinished(merger, settings)]
+    findings += () if campaign else model.findings
     return Draft(path, not campaign, written, used + added, added, list(blanks), merge_findings(findings))
 
 
 def _as_campaign(editor: CampaignEditor) -> Campaign:
     """The checked settings. Shares still to be filled in are passed over here, but not by `report`."""
     data = editor.data
-    duties = data.get("duty")
-    if isinstance(duties, list) and any(isinstance(each, dict) and "share" not in each for each in duties):
+    duties, season = data.get("duty"), data.get("season")
+    if not isinstance(duties, list) or (isinstance(season, dict) and season.get("logs")):
+        duties = []  # logs give the shares, and the check refuses what is no list
+    if all(isinstance(each, dict) for each in duties) and any("share" not in each for each in duties):
         data = data | {"duty": [{**each, "share": 1 / len(duties)} for each in duties]}
-    return Campaign(editor.path, checked_settings(editor.path, data), "")
+    return Campaign(editor.path, checked(editor.path, CampaignSettings, data), "")
 
 
 def _has_channels_of(model: Recording, recording: Recording) -> bool:
@@ -200,9 +204,9 @@ def _put_runs(
     return [relative(path, folder) for path in added]
 
 
-def _unfinished(merger: Merger) -> list[Finding]:
+def _unfinished(merger: Merger, settings: CampaignSettings) -> list[Finding]:
     """What stands between this campaign and a verdict."""
-    duties = merger.entries("duty")
+    duties = [] if settings.season.logs else merger.entries("duty")
     gauges = [each for each in merger.entries("channels") if "detail" in each]
     missing = {
         "These gauges have no curve, and cannot pass without one": [
@@ -210,7 +214,9 @@ def _unfinished(merger: Merger) -> list[Finding]:
         ],
         "These duties have no share, which a report needs": [each for each in duties if "share" not in each],
         "These runs have no duty, and will be left out of the life": [
-            each for each in merger.entries("runs") if duties and "duty" not in each
+            each
+            for each in merger.entries("runs")
+            if settings.has_duties and not {"duty", "track"} & each.keys()
         ],
     }
     return [

@@ -11,13 +11,12 @@ from pathlib import Path
 from typing import Any, Self
 
 import tomlkit
-from pydantic import ValidationError
 from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT, Comment, Table, Whitespace
 
-from boomlife.campaign.loading import MAX_BYTES, TEXT_OR_COMMENT, explain_problem, parse_toml
+from boomlife.campaign.loading import TEXT_OR_COMMENT, checked, parse_toml, require_settings_size
 from boomlife.campaign.schema import FORMAT_VERSION, CampaignSettings
-from boomlife.errors import InputError, is_bad_input
+from boomlife.errors import InputError
 from daq.atomic import Owner, answering_to, atomic_path
 from daq.formats.text.encoding import decode_text
 
@@ -47,8 +46,7 @@ class CampaignEditor:
 
     @classmethod
     def open(cls, path: Path) -> Self:
-        if path.stat().st_size > MAX_BYTES:
-            raise InputError(path, "it is over 10 MB, too large for settings", "Give the .toml file")
+        require_settings_size(path)
         stored = path.read_bytes()
         editor = cls(path, decode_text(path)[0] if stored else "")
         editor._stored, editor._changed = stored, False
@@ -172,7 +170,7 @@ class CampaignEditor:
         Refuses if the file has changed since it was read, and with `check` if the campaign is not valid.
         """
         if check:
-            checked_settings(self.path, self.data)
+            checked(self.path, CampaignSettings, self.data)
         if not self._changed:
             return False
         text = self.text
@@ -192,15 +190,6 @@ class CampaignEditor:
             if self._stored is not None:
                 shutil.copymode(target, scratch)
         self._stored, self._changed = content, False
-
-
-def checked_settings(path: Path, data: Mapping[str, Any]) -> CampaignSettings:
-    try:
-        return CampaignSettings.model_validate(data)
-    except ValidationError as error:
-        if not is_bad_input(error):
-            raise
-        raise ValueError(explain_problem(path, CampaignSettings, data, error)) from None
 
 
 def _holds(text: str, data: Mapping[str, Any]) -> bool:

@@ -19,7 +19,7 @@ from boomlife.errors import InputError, as_keys, did_you_mean, is_bad_input
 from daq.formats.text.encoding import decode_text
 
 CAMPAIGN_FILE = "campaign.toml"
-MAX_BYTES = 10_000_000
+_MAX_BYTES = 10_000_000
 _PROBLEMS_SHOWN = 10
 _MAX_KEY_PARTS = 16  # tomllib's time and memory grow with their square
 TEXT_OR_COMMENT = re.compile(
@@ -99,12 +99,19 @@ def read_settings(
     path: Path, model: type[Settings], *, format_version: int
 ) -> tuple[Settings, tuple[Finding, ...]]:
     """A TOML file checked against its model, and any findings about its encoding."""
-    if path.stat().st_size > MAX_BYTES:
-        raise InputError(path, "it is over 10 MB, too large for settings", "Give the .toml file")
+    require_settings_size(path)
     text, findings = decode_text(path) if path.stat().st_size else ("", [])
-    document = parse_toml(path, text, format_version)
+    return checked(path, model, parse_toml(path, text, format_version)), merge_findings(findings)
+
+
+def require_settings_size(path: Path) -> None:
+    if path.stat().st_size > _MAX_BYTES:
+        raise InputError(path, "it is over 10 MB, too large for settings", "Give the .toml file")
+
+
+def checked(path: Path, model: type[Settings], document: Mapping[str, Any]) -> Settings:
     try:
-        return model.model_validate(document), merge_findings(findings)
+        return model.model_validate(document)
     except ValidationError as error:
         if not is_bad_input(error):
             raise next(
@@ -112,7 +119,7 @@ def read_settings(
                 for each in error.errors()
                 if each["type"] == "value_error" and not is_bad_input(each["ctx"]["error"])
             ) from None
-        raise ValueError(explain_problem(path, model, document, error)) from None
+        raise ValueError(_explain_problem(path, model, document, error)) from None
 
 
 def parse_toml(path: Path, text: str, format_version: int) -> dict[str, Any]:
@@ -141,7 +148,7 @@ def parse_toml(path: Path, text: str, format_version: int) -> dict[str, Any]:
     return document
 
 
-def explain_problem(
+def _explain_problem(
     path: Path, model: type[BaseModel], document: Mapping[str, Any], error: ValidationError
 ) -> str:
     problems = error.errors()

@@ -20,11 +20,12 @@ from boomlife.campaign.sensor import CalibrationSettings
 from boomlife.campaign.tracks import SPRAYING, Season, TrackSettings, band_of
 from boomlife.errors import did_you_mean
 from daq.options import ReadOptions, Word
-from lifecalc import Service
+from lifecalc import Medium, Service
 
 FORMAT_VERSION = 1
 MAX_CHANNELS = 256
 MAX_RUNS = 10_000
+SHARE_ROUNDING = 0.011  # of the shares' total: thirds may be typed as 0.33
 
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 Positive = Annotated[float, Field(gt=0)]
@@ -137,7 +138,7 @@ class Run(Section):
 class Duty(Section):
     name: Name
     share: Annotated[float, Field(gt=0, le=1)] | None = None  # of a season's hours, unless logs give it
-    medium: Literal["air", "water", "nurelle-d", "uan-32"] | None = None  # default: each detail's own
+    medium: Medium | None = None  # default: each detail's own
     static_stress_mpa: Stress | dict[str, Stress] | None = None  # for all, or by gauge or place
 
     def static_stress_at(self, gauge: str) -> float | None:
@@ -239,7 +240,7 @@ class CampaignSettings(Section):
             if not self.season.logs and duty.share is None:
                 raise ValueError(f"in duty {duty.name!r}: the key 'share' is missing. Add it")
         total = sum(duty.share or 0.0 for duty in self.duty)
-        if self.duty and not self.season.logs and abs(total - 1) > 0.011:  # thirds may be typed as 0.33
+        if self.duty and not self.season.logs and abs(total - 1) > SHARE_ROUNDING:
             raise ValueError(f"the [[duty]] shares add up to {total:g}. Make them add up to 1")
         return self
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from boomlife.campaign.drafting import Draft, Given, draft_campaign
-from boomlife.campaign.editing import CampaignEditor, checked_settings
-from boomlife.campaign.loading import CAMPAIGN_FILE, Campaign, load_campaign
+from boomlife.campaign.editing import CampaignEditor
+from boomlife.campaign.loading import CAMPAIGN_FILE, Campaign, checked, load_campaign
 from boomlife.campaign.schema import CampaignSettings
 from boomlife.errors import InputError
 from boomlife.language import tr
@@ -158,7 +158,7 @@ class Record:
         return self.editor
 
     def _save(self, editor: CampaignEditor) -> None:
-        edited = Campaign(self.path, checked_settings(self.path, editor.data), "")
+        edited = Campaign(self.path, checked(self.path, CampaignSettings, editor.data), "")
         known = set(named_files(self.campaign)) if self.campaign else set()
         for path in named_files(edited):
             if path not in known and not is_inside(edited.folder, path):

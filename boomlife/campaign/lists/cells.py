@@ -75,6 +75,13 @@ def share(cell: Cell) -> float:
     return number(1e-9, 100)(plain) / (100 if cell.text.endswith("%") else 1)
 
 
+def zero(cell: Cell) -> float:
+    """A heading such as "Offset, mm" gives a distance, which would otherwise shift every mean stress."""
+    if units.metres_per(cell.unit):
+        raise ValueError("a zero is a reading, not a length. Rename the column, as 'place' or 'notes'")
+    return number(-1e20, 1e20)(cell)
+
+
 def is_bare_class(text: str) -> bool:
     return bool(re.fullmatch(r"\d+(?:[.,]0+)?\*?", text))
 

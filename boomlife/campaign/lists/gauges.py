@@ -88,7 +88,7 @@ COLUMNS = {
     "scale": Column(
         "scale|mpa per count|масштаб|ціна поділки", cells.number(-1e20, 1e20, "MPa", units.mpa_per)
     ),
-    "zero": Column("zero|offset|нуль|зміщення нуля", cells.number(-1e20, 1e20)),
+    "zero": Column("zero|offset|нуль|зміщення нуля", cells.zero),
     "notes": Column("notes|note|comment|comments|remark|remarks|примітка|примітки|коментар"),
 }
 _OF_A_DETAIL = ("curve", "section", "loading", "static_stress_mpa", "medium", "kt")

@@ -7,6 +7,7 @@ from typing import Any
 from boomcore.findings import Finding
 from boomlife.campaign.lists import cells
 from boomlife.campaign.lists.sheet import Column, Listing, Row, folded, read_list
+from boomlife.campaign.schema import SHARE_ROUNDING
 
 NAMING = ("file", "name")
 COLUMNS = {
@@ -33,7 +34,6 @@ COLUMNS = {
     "notes": Column("notes|note|comment|comments|remark|remarks|примітка|примітки|коментар"),
 }
 _OF_A_DUTY = ("share", "medium", "static_stress_mpa")
-_ROUNDING = 0.011  # thirds may be typed as 0.33
 
 
 def read_runs(path: Path, known_duties: list[str]) -> Listing:
@@ -81,7 +81,7 @@ def _shares(listing: Listing, rows: dict[str, list[Row]]) -> dict[str, float]:
     agree = all(len(set(shares)) == 1 for shares in typed.values())
     for shares in [once, summed] if agree else [summed]:
         for whole in (1, 100):
-            if abs(sum(shares.values()) / whole - 1) <= _ROUNDING:
+            if abs(sum(shares.values()) / whole - 1) <= SHARE_ROUNDING:
                 if shares != once:
                     message = "The runs' shares are added up by duty. Within one, runs weigh by their length."
                     listing.findings.append(Finding("list_assumed", message, "note" if agree else "warning"))

@@ -307,3 +307,24 @@ def test_a_no_break_space_in_a_files_name(init, folder):
     record(folder / "run 4.csv")
     assert init(runs="file,speed\nrun\xa04,12\n").status == 0
     assert stored(folder)["runs"][-1]["speed_kmh"] == 12
+
+
+def test_a_distance_from_the_weld_does_not_become_a_zero(init, folder):
+    answer = init(gauges="name,class,Offset (mm)\nG1,71,25\n")
+    assert answer.status == 2 and "a zero is a reading, not a length" in answer.stderr
+    assert init(gauges="name,class,Offset\nG1,71,25\n").status == 0
+    assert stored(folder)["channels"][0]["calibration"]["zero"] == 25
+
+
+def test_runs_are_added_where_logs_give_the_shares(init, folder):
+    init()
+    path = folder / "campaign.toml"
+    text = path.read_text("utf-8").replace('file = "a.csv"', 'file = "a.csv"\ntrack = "a.gpx"')
+    text = text.replace('file = "b.csv"', 'file = "b.csv"\nduty = "turning"')
+    season = '[season]\nlogs = ["may.gpx"]\n[[duty]]\nname = "spraying"\nmedium = "water"\n'
+    path.write_text(text + season, "utf-8")
+    record(folder / "d.csv")
+    answer = init()
+    assert answer.status == 0 and stored(folder)["runs"][-1]["file"] == "d.csv"
+    assert "have no share" not in answer.stderr
+    assert "left out of the life: c.csv, d.csv." in " ".join(answer.stderr.split())
