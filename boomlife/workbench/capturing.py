@@ -90,6 +90,8 @@ class Capture:
         if key == "mark":
             self.open_marks.append(name)
         elif key == "end":
+            if not self.open_marks:  # a second click, before the button is disabled
+                return
             name = self.open_marks.pop()
         self._ordered.wait()
         self._send((key, name))

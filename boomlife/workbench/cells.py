@@ -63,7 +63,7 @@ def pasted(data: Mapping[str, Any], sheet: Sheet, row: int, number: int, text: s
     """The values of a copied block, whose first cell goes to this row and column."""
     too_large = ValueError(tr("The copied cells do not fit here. Copy fewer cells."))
     try:
-        block = [line or [""] for line in csv.reader(io.StringIO(text, newline=""), "excel-tab")]
+        block = [line or [""] for line in _lines(text)]
     except csv.Error:
         raise too_large from None
     rows, columns = size_of(data, sheet)
@@ -80,6 +80,14 @@ def pasted(data: Mapping[str, Any], sheet: Sheet, row: int, number: int, text: s
             if column.kind != "fixed":
                 values[place] = column.parsed(typed.strip())
     return values
+
+
+def _lines(text: str) -> list[list[str]]:
+    """Excel quotes a cell that holds a line break, but copies one that starts with a quote as it is."""
+    try:
+        return list(csv.reader(io.StringIO(text, newline=""), "excel-tab", strict=True))
+    except csv.Error:
+        return list(csv.reader(io.StringIO(text, newline=""), "excel-tab", quoting=csv.QUOTE_NONE))
 
 
 def faults_in_cells(data: Mapping[str, Any]) -> list[str]:

@@ -252,6 +252,7 @@ def _references(data: Mapping[str, Any], table: str) -> Iterator[Place]:
     if table == "channels":
         yield from ((*event, "gauge") for event in each("history"))
         yield from ((*photo, "gauge") for photo in each("report", "photos"))
+        yield from each("places", "without")
         for cut in (cut for run in each("runs") for cut in each(*run, "exclude")):
             yield from each(*cut, "channels")
         yield from (gauge for channel in each("channels") for gauge in each(*channel, "derived", "gauges"))

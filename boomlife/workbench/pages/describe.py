@@ -27,10 +27,12 @@ from boomlife.workbench.pages.widgets import (
 from boomlife.workbench.record import Place
 
 # The free AG Grid has no clipboard. An open editor pastes its own text.
+# The cell goes along, because the grid's own event of a new focus may arrive after this one.
 _PASTE = """event => {
     if (event.target.closest("input, textarea")) return;
     event.preventDefault();
-    emit(event.clipboardData.getData("text/plain"));
+    const cell = getElement(GRID).api.getFocusedCell(), text = event.clipboardData.getData("text/plain");
+    emit({rowIndex: cell?.rowIndex, colId: cell?.column.getColId(), text});
 }"""
 # By itself, a list opens only at the third click.
 _OPEN_LIST = """cell => cell.api.getEditingCells().length
@@ -122,7 +124,7 @@ class DescribeScreen:
         self._grid = ui.aggrid(options, auto_size_columns=False).classes("grow")
         self._grid.on("cellValueChanged", self._on_edit, ["rowIndex", "colId", "newValue", "data"])
         self._grid.on("cellFocused", self._on_focus, ["rowIndex", "colId"])
-        self._grid.on("paste", self._on_paste, js_handler=_PASTE)
+        self._grid.on("paste", self._on_paste, js_handler=_PASTE.replace("GRID", str(self._grid.id)))
 
     def _rows(self) -> list[dict[str, Any]]:
         sheet, record, data = self._sheet, self._bench.record, self._data
@@ -143,8 +145,8 @@ class DescribeScreen:
         return rows
 
     def _on_focus(self, event: events.GenericEventArguments) -> None:
-        if event.args.get("rowIndex") is not None and str(event.args.get("colId")).startswith("c"):
-            self._focus = int(event.args["rowIndex"]), int(event.args["colId"][1:])
+        if (row := event.args.get("rowIndex")) is not None and (column := event.args.get("colId")):
+            self._focus = int(row), 0 if column == "title" else int(column[1:])
 
     def _on_edit(self, event: events.GenericEventArguments) -> None:
         sheet, row = self._sheet, int(event.args["rowIndex"])
@@ -160,8 +162,9 @@ class DescribeScreen:
         def paste() -> None:
             if not self._focus:
                 raise ValueError(tr("Click a cell first."))
-            set_cells(self._bench.record, pasted(self._data, self._sheet, *self._focus, str(event.args)))
+            set_cells(self._bench.record, pasted(self._data, self._sheet, *self._focus, event.args["text"]))
 
+        self._on_focus(event)
         if self._grid:
             self._grid.run_grid_method("stopEditing", True)  # a list may be open
         attempt(paste)

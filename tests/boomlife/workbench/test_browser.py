@@ -60,6 +60,13 @@ def type_in(page, row, column, text):
     page.keyboard.press("Enter")
 
 
+def paste(page, target, text):
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.evaluate("text => navigator.clipboard.writeText(text)", text)
+    target.click()
+    page.keyboard.press("ControlOrMeta+V")
+
+
 def stored(folder):
     return tomllib.loads((folder / "campaign.toml").read_text("utf-8"))
 
@@ -162,6 +169,14 @@ def test_zooming_editing_and_undoing_with_hostile_names(serving, visit, folder):
         page.locator(".joint", has_text="Plain tube").get_by_role("button").click()
         expect(cell(page, 1, 3)).to_have_text("st3")
         assert stored(folder)["channels"][0]["position_m"] == -1.5
+
+        paste(page, cell(page, 1, 6), "axial\t10\r\n")  # its list is open
+        expect(cell(page, 1, 7)).to_have_text("10")
+        go_to(page, "Sprayer")
+        page.get_by_role("gridcell", name="Serial number").click()
+        paste(page, page.get_by_role("gridcell", name="Seasons required"), "8\r\n600\r\n")
+        expect(cell(page, 5, 0)).to_have_text("600")
+        assert stored(folder)["requirement"] == {"seasons": 8, "season_hours": 600}
 
         press(page, "Українська")
         go_to(page, "Оцінка")

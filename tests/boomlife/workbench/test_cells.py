@@ -106,3 +106,14 @@ def test_a_form_does_not_grow():
     data = tomllib.loads(CAMPAIGN)
     with pytest.raises(ValueError, match="do not fit"):
         pasted(data, sheets(data)["sprayer"], 0, 0, "a\n" * 100)
+
+
+def test_a_renamed_gauge_stays_out_of_the_estimates(folder):
+    (folder / "campaign.toml").write_text(f'{CAMPAIGN}[places]\ntable = "fe.csv"\nwithout = ["G1"]\n')
+    set_cells(record := Record(folder), {("channels", 0, "name"): "root"})
+    assert tomllib.loads(record.path.read_text("utf-8"))["places"]["without"] == ["root"]
+
+
+def test_a_stray_quote_swallows_no_rows(folder):
+    paste(record := Record(folder), 0, 1, '"Root\t1\r\n"A" lug\t2\r\n')
+    assert [(each["place"], each["position_m"]) for each in gauges(record)] == [('"Root', 1), ('"A" lug', 2)]
