@@ -54,5 +54,6 @@ def test_labels_are_shifted_by_isotonic_regression(values):
 def test_a_long_label_stays_within_the_picture(label):
     figure, axes = styled(new_chart)(2.3)
     axes.set_ylabel(label)
+    figure.set_dpi(600)  # where rounding letters to pixels changes no width
     figure.draw_without_rendering()
-    assert axes.yaxis.label.get_window_extent().y1 < axes.bbox.y1 + 3  # pixels
+    assert axes.yaxis.label.get_window_extent().y1 < axes.bbox.y1 + 0.02 * figure.dpi
