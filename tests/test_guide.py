@@ -15,6 +15,7 @@ import functools
 import importlib
 import itertools
 import json
+import os
 import re
 import runpy
 import shlex
@@ -53,8 +54,8 @@ def blocks_of(text):
 
 
 def words_of(output):
-    """Without the lines on compiling, which only a first run prints."""
-    return " ".join(re.sub(r"(?m)^Compiling .*$|─", "", output).split())
+    """Without the lines on compiling, which only a first run prints, and with paths as on Unix."""
+    return " ".join(re.sub(r"(?m)^Compiling .*$|─", "", output.replace(os.sep, "/")).split())
 
 
 class Reader:

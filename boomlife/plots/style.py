@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-from boomlife.errors import InputError
+from boomlife.picture_names import picture_name
 from boomlife.plots.rulings import fix_rulings
 from daq.atomic import atomic_path
 
@@ -101,8 +101,7 @@ class StyledFigure(Figure):
         return text[text.index("<svg") :]
 
     def save(self, path: Path, *, inputs: Iterable[Path] = ()) -> Self:
-        if path.suffix.lower() not in (".png", ".svg", ".pdf"):
-            raise InputError(path, "the kind of picture is unknown", "End the name with .png, .svg or .pdf")
+        picture_name(path)
         with atomic_path(path, inputs=inputs) as scratch:
             self.savefig(scratch, dpi=150)
         return self

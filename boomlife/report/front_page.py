@@ -117,7 +117,7 @@ def _inspection(results: Results) -> KeyFigure:
         )
     if gauge.needs_daily_checks:
         note = tr(
-            "Then before each use: at {gauge} a crack grows too fast for a longer interval",
+            "Then before each use, but at {gauge} a crack grows too fast for any inspection to be safe",
             gauge=shortened(gauge.name, 30),
         )
         return KeyFigure(label, _due(gauge.inspection_due_in_hours), note)

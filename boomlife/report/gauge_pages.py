@@ -218,14 +218,13 @@ def _lives(gauge: GaugeResult, assessment: Assessment) -> Iterator[tuple[str, st
         peak = tr("at a peak of {peak} MPa", peak=number(crack.peak_mpa))
         yield tr("Critical crack"), f"{size}, {term(crack.critical_stage)}; {term(crack.ends_by)} {peak}"
     if inspection:
-        yield (
-            tr("Inspection interval"),
-            tr(
-                "{life}, to find a {size} mm crack",
-                life=in_hours(inspection.interval_hours),
-                size=number(inspection.detectable_mm),
-            ),
-        )
+        size_mm, interval = number(inspection.detectable_mm), in_hours(inspection.interval_hours)
+        text = tr("{life}, to find a {size} mm crack", life=interval, size=size_mm)
+        if inspection.impractical:
+            text = tr(
+                "None is safe: a {size} mm crack may break the tube within two working days", size=size_mm
+            )
+        yield tr("Inspection interval"), text
 
 
 def _spread(sd: float | None, unit: str) -> str:

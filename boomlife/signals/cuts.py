@@ -15,8 +15,8 @@ from boomlife.signals.pauses import position_in
 from boomlife.signals.spec import SignalSpec
 from daq.recording import Recording
 from daq.timing import Timing
-from processing.cleaning.spans import TimeSpans, united
 from processing.cleaning.windows import first_sample_from
+from processing.spans import TimeSpans, united
 
 
 class Cutter:

@@ -21,11 +21,11 @@ from boomlife.signals.summary import ChannelSummary, cleaned_timing, merged, on_
 from daq.recording import Channel, Recording
 from daq.timing import Timing
 from processing.cleaning.loss import LOSS_KINDS
-from processing.cleaning.spans import shared
 from processing.envelope import EnvelopeAccumulator
 from processing.quality.activity import QUIET_RANGE_MPA
 from processing.quality.monitor import QualityMonitor
 from processing.rainflow.counter import RainflowCounter
+from processing.spans import shared
 from processing.statistics import Statistics, StatisticsAccumulator
 from processing.welch import WelchAccumulator
 

@@ -7,9 +7,9 @@ from typing import Any
 from boomcore.arrays import Floats
 from boomcore.findings import Finding, merge_findings
 from daq.timing import Timing
-from processing.cleaning.spans import TimeSpans, counted_from
 from processing.envelope import Envelope
 from processing.rainflow.counter import RainflowSummary
+from processing.spans import TimeSpans, counted_from
 from processing.statistics import Statistics
 from processing.welch import Spectrum
 

@@ -17,7 +17,7 @@ from boomlife.signals.stream import ProcessedRecording
 from boomlife.signals.summary import ENVELOPE_POINTS
 from boomlife.workbench.traces import Trace, Traces
 from daq.recording import Block, Channel, Recording
-from processing.cleaning.spans import counted_from
+from processing.spans import counted_from
 from processing.statistics import Statistics
 
 _PEAKS = 3

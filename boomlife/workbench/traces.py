@@ -35,8 +35,8 @@ from boomlife.workbench.zoom_index import IndexWriter, ZoomIndex, trim
 from daq.opening import open_recording
 from daq.recording import Channel, Marker, Recording
 from daq.register import user_cache_folder
-from processing.cleaning.spans import TimeSpans
 from processing.cleaning.windows import first_sample_from
+from processing.spans import TimeSpans
 
 _MOST_STRETCHES = 100  # drawn apart in one view; more pauses than that are narrow on any screen
 

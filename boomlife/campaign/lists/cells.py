@@ -79,6 +79,8 @@ def zero(cell: Cell) -> float:
     """A heading such as "Offset, mm" gives a distance, which would otherwise shift every mean stress."""
     if units.metres_per(cell.unit):
         raise ValueError("a zero is a reading, not a length. Rename the column, as 'place' or 'notes'")
+    if "," in cell.text and _LIKE_THOUSANDS.fullmatch(cell.text.strip()):
+        raise ValueError("its comma may mark decimals or thousands. Write a decimal point, or leave it out")
     return number(-1e20, 1e20)(cell)
 
 

@@ -316,6 +316,11 @@ def test_a_distance_from_the_weld_does_not_become_a_zero(init, folder):
     assert stored(folder)["channels"][0]["calibration"]["zero"] == 25
 
 
+def test_a_zero_whose_comma_may_mark_thousands_is_refused(init):
+    answer = init(gauges="name;class;scale;zero\nG1;71;0,02;2,048\n")
+    assert answer.status == 2 and "decimals or thousands" in answer.stderr
+
+
 def test_runs_are_added_where_logs_give_the_shares(init, folder):
     init()
     path = folder / "campaign.toml"

@@ -27,7 +27,7 @@ from boomlife.report.verdict_words import gauge_sentences, verdict_sentence
 from processing.cycles import Cycles
 from processing.matrix import range_mean_matrix
 from processing.usage.duties import Band
-from tests.boomlife.campaigns import HEAD, WELD, run, sine, write_campaign
+from tests.boomlife.campaigns import CRACKED, HEAD, WELD, run, sine, write_campaign
 
 
 def results_of(folder, channels, stress_mpa):
@@ -181,3 +181,12 @@ def test_a_run_at_one_speed_has_no_bars(slower_s, bars):
     pieces = time_s[:-1], time_s[1:], np.array([1e-6, 2e-6])
     figure = damage_figure(track, pieces, bands, ([1, 2], [1, 2]), per_hectare=True, channel="G1")
     assert sum(len(group) for axes in figure.axes for group in axes.containers) == bars
+
+
+@pytest.mark.parametrize(("range_mpa", "is_safe"), [(40, True), (200, False)])
+def test_no_inspection_is_called_safe_against_a_crack_that_breaks_in_hours(tmp_path, range_mpa, is_safe):
+    results = results_of(tmp_path, CRACKED, sine(range_mpa))
+    assert (results.worst.assessment.inspection.interval_hours > 10) == is_safe
+    front = str(list(front_page(results)))
+    own = str(list(gauge_pages(results, results.worst, Paperwork.of(results.campaign))))
+    assert ("too fast for any inspection" in front, "None is safe" in own) == (not is_safe, not is_safe)
