@@ -19,6 +19,7 @@ from boomlife.version import __version__
 OUT_OF_MEMORY = 1
 BAD_INPUT = 2
 OUR_FAULT = 70  # EX_SOFTWARE of sysexits.h
+INTERRUPTED = 130
 # Libraries' arguments that an option of another name sets.
 _SET_BY = {"indices": "channel", "unshunted": "zero", "windows_s": "window"}
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000  # at Python's 700, collecting takes a fifth of imports and drawing
@@ -221,5 +222,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
                 stack.enter_context(_guarding_files())
                 stack.enter_context(_announcing_compilation())
             root(arguments, prog_name="boomlife")
+    except KeyboardInterrupt:  # while a command is still being imported; later, typer answers alike
+        sys.exit(INTERRUPTED)
     except Exception as error:
         sys.exit(_report_failure(error))

@@ -1,4 +1,4 @@
-"""What eats the life: damage against time, the worst events, each span's share."""
+"""Damage against time, the worst events, each span's share."""
 
 from pathlib import Path
 from typing import Annotated, Any

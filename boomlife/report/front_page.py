@@ -206,10 +206,11 @@ def _doubts(results: Results) -> Iterator[Block]:
     worst = results.worst
     critical = [each for each in results.findings if each.severity == "critical"]
     warnings = [each for each in results.findings if each.severity == "warning"]
+    deciding = [None, *(each.name for each in results.gauges if each is worst or each.verdict == "unknown")]
     near = [
         each
         for each in warnings
-        if (worst is None or each.channel in (None, worst.name)) and each.kind not in _BESIDE_THE_VERDICT
+        if (worst is None or each.channel in deciding) and each.kind not in _BESIDE_THE_VERDICT
     ]
     yield Heading(tr("Can it be trusted?"), level=2)
     if not critical:

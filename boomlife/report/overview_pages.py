@@ -27,7 +27,7 @@ def life_eaters(results: Results) -> Iterator[Block]:
     worst = results.worst
     if not (worst and worst.harshest and worst.assessment and worst.assessment.damage_per_hour):
         return
-    yield Heading(tr("What eats the life"))
+    yield Heading(tr("Where the damage comes from"))
     eaters = [(run.run, run.time_share, run.damage_share) for run in worst.runs]
     for each in worst.assessment.transitions:
         eaters.append((" ↔ ".join(each.between), 0.0, each.damage_share))

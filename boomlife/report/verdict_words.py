@@ -53,7 +53,10 @@ def verdict_sentence(results: Results) -> str:
         )
     if results.verdict == "unknown":
         of_machine = [each.kind for each in results.machine_doubts]
-        sentences += _obstacles([gauge for gauge in results.gauges if gauge.verdict == "unknown"], of_machine)
+        unproven = [gauge for gauge in results.gauges if gauge.verdict == "unknown"]
+        if unproven and worst.verdict == "pass":
+            sentences.append(tr("The doubt lies at {gauges}.", gauges=listed(each.name for each in unproven)))
+        sentences += _obstacles(unproven, of_machine)
     elif results.at_most:
         sentences.append(tr("The findings below undermine this figure."))
     return " ".join(sentences)

@@ -27,7 +27,7 @@ from boomlife.report.verdict_words import gauge_sentences, verdict_sentence
 from processing.cycles import Cycles
 from processing.matrix import range_mean_matrix
 from processing.usage.duties import Band
-from tests.boomlife.campaigns import CRACKED, HEAD, WELD, run, sine, write_campaign
+from tests.boomlife.campaigns import CRACKED, HEAD, WELD, run, sine, write_campaign, write_csv
 
 
 def results_of(folder, channels, stress_mpa):
@@ -190,3 +190,13 @@ def test_no_inspection_is_called_safe_against_a_crack_that_breaks_in_hours(tmp_p
     front = str(list(front_page(results)))
     own = str(list(gauge_pages(results, results.worst, Paperwork.of(results.campaign))))
     assert ("too fast for any inspection" in front, "None is safe" in own) == (not is_safe, not is_safe)
+
+
+def test_page_one_names_the_gauge_that_withholds_the_pass(tmp_path):
+    write_csv(tmp_path / "a.csv", {"G [MPa]": sine(25, 700), "Lug [MPa]": sine(20, 700)})
+    weld = WELD.replace(" }", ", static_stress_mpa = 0 }").replace(":71", ":56")
+    twice = weld.replace('"G"', '"Lug"') + "calibration = { scale = 0.9 }\n"
+    results = assess_campaign(load_campaign(write_campaign(tmp_path, HEAD + weld + twice + run("a"))))
+    assert [(each.name, each.verdict) for each in results.gauges] == [("G", "pass"), ("Lug", "unknown")]
+    assert "The doubt lies at Lug." in verdict_sentence(results)
+    assert "calibrates it again" in str(list(front_page(results)))
