@@ -58,7 +58,7 @@ class Ratio:
         return cls(median(ratios), ratios.min(), ratios.max())
 
     def __str__(self) -> str:
-        return f"{self.median:.1f} ({self.lowest:.1f} to {self.highest:.1f})"
+        return f"{self.median:.3g} ({self.lowest:.3g} to {self.highest:.3g})"
 
 
 def race(

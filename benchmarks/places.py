@@ -60,7 +60,8 @@ def cost_targets(folder: Path) -> Iterator[Result]:
     runs = in_turns(partial(_places, folder), partial(run_process, *report))
     dump.unlink()
     work = f"`places`, {PLACES} from 1 h of {CHANNELS} gauges ({longer.peak_mb:.0f} MB for 3 h)"
-    yield process_race(work, "our plain report", runs, 0.1, MAX_MEMORY_MB)
+    result = process_race(work, "our plain report", runs, 0.1, MAX_MEMORY_MB)
+    yield replace(result, met=result.met and longer.peak_mb < MAX_MEMORY_MB)
 
 
 def _places(folder: Path) -> Finished:

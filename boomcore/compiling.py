@@ -17,10 +17,18 @@ def kernel(function: Callable[..., Any] | None = None, **options: Any) -> Any:
     import numba
 
     _listen()
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
-        return numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
+        return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # numba found nowhere to write
-        return numba.njit(nogil=True, error_model="numpy", **options)(function)
+        return numba.njit(**options)(function)
+
+
+def part_of_kernel(function: Callable[..., Any]) -> Any:
+    """For a function that only kernels call. It compiles sooner without an entry from Python."""
+    from numba.extending import register_jitable
+
+    return register_jitable(error_model="numpy")(function)
 
 
 @contextmanager

@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from boomcore.compiling import kernel
+from boomcore.compiling import kernel, part_of_kernel
 
 _NEWTON_STEPS = 60
 
 
-@kernel
+@part_of_kernel
 def _spring_travel(travel: float, start: float, width: float, pieces: NDArray) -> tuple[float, float]:
     piece = int(min(max((travel - start) / width, 0.0), len(pieces) - 1.0))
     x = travel - start - piece * width

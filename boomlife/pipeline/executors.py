@@ -22,7 +22,7 @@ _WORKER_WAIT_S = 120
 _WORKER_RETURN_S = 30  # ample for Dask to restart one
 _ANSWER_WAIT_S = 30
 _POLL_S = 1.0
-_JOBS_AHEAD_PER_WORKER = 2  # bounds the finished results that wait in memory
+_JOBS_AHEAD_PER_WORKER = 2  # on a cluster; bounds the finished results that wait in memory
 
 
 class ClusterError(InputError):
@@ -52,6 +52,7 @@ class LocalExecutor:
 
         pool = ThreadPoolExecutor(workers)
         try:
+            # No job waits in the queue: a day's pass beside the assessment of the last takes 250 MB more.
             for future in _in_order(lambda number: pool.submit(run, number), len(jobs), workers):
                 yield future.result()
         finally:
@@ -79,7 +80,7 @@ class DaskExecutor:
                 with self._noticing_loss():
                     return client.submit(work, jobs[number], no_progress, pure=False)
 
-            for future in _in_order(submit, len(jobs), threads):
+            for future in _in_order(submit, len(jobs), threads * _JOBS_AHEAD_PER_WORKER):
                 yield self._result(client, future)
 
     @contextmanager
@@ -162,11 +163,11 @@ def no_progress(share: float) -> None:
     """For callers who want none, and for remote work, which reports none within a file."""
 
 
-def _in_order(submit: Callable[[int], Result], count: int, workers: int) -> Iterator[Result]:
+def _in_order(submit: Callable[[int], Result], count: int, at_once: int) -> Iterator[Result]:
     waiting: deque[Result] = deque()
     for number in range(count):
         waiting.append(submit(number))
-        if len(waiting) >= workers * _JOBS_AHEAD_PER_WORKER:
+        if len(waiting) >= at_once:
             yield waiting.popleft()
     while waiting:
         yield waiting.popleft()

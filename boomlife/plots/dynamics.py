@@ -1,25 +1,27 @@
 """How the boom moves: transfer between two channels, spectrogram and modes."""
 
 import numpy as np
-from matplotlib.axis import Axis
 from matplotlib.colors import LogNorm
-from matplotlib.ticker import FormatStrFormatter, LogLocator, NullLocator
 
 from boomlife.language import tr
-from boomlife.plots.style import BLUE, GREY, INK, RED, StyledFigure, literal, new_figure, shortened, styled
+from boomlife.plots.style import (
+    BLUE,
+    GREY,
+    INK,
+    RED,
+    StyledFigure,
+    literal,
+    new_figure,
+    plain_log_ticks,
+    shortened,
+    styled,
+)
 from daq.recording import Channel
 from processing.dynamics import ModalAnalysis, Spectrogram, Transfer
 from processing.dynamics.transfer import TRUSTED_COHERENCE
 
 _DRAWN_LINES = 400
 _DRAWN_RANGE = 1e6
-
-
-def plain_log_ticks(axis: Axis) -> None:
-    low, high = axis.get_view_interval()
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 200 * low else (1,)))
-    axis.set_major_formatter(FormatStrFormatter("%g"))
-    axis.set_minor_locator(NullLocator())
 
 
 @styled

@@ -11,7 +11,18 @@ from matplotlib.patches import Patch
 
 from boomlife.language import tr
 from boomlife.plots.sprayer import draw_boom, top_chord
-from boomlife.plots.style import AMBER, BLUE, GREY, INK, RED, StyledFigure, literal, new_figure, styled
+from boomlife.plots.style import (
+    AMBER,
+    BLUE,
+    GREY,
+    INK,
+    RED,
+    StyledFigure,
+    literal,
+    new_figure,
+    plain_log_ticks,
+    styled,
+)
 
 _LIMITS = (1.0, 3.0, 10.0)  # of the required life
 _COLOURS = (RED, AMBER, "#9cc3e4", BLUE)
@@ -90,6 +101,7 @@ def _lives(axes: Axes, places: Sequence[PlaceLife], x: np.ndarray, target_hours:
     _mark(axes, places, x, np.nan_to_num(np.clip(hours, bottom, top), nan=bottom / 1.6), target_hours)
     axes.axhline(target_hours, color=RED, linewidth=0.9, linestyle="--")
     axes.set(yscale="log", ylim=(bottom / 1.6, top * 1.6), ylabel=tr("Design life (h)"))
+    plain_log_ticks(axes.yaxis)
 
 
 def _legend(figure: StyledFigure, target_hours: float) -> None:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from boomlife.plots.dynamics import density_label, plain_log_ticks
-from boomlife.plots.style import AMBER, BLUE, GREY, StyledFigure, literal, new_figure, styled
+from boomlife.plots.dynamics import density_label
+from boomlife.plots.style import AMBER, BLUE, GREY, StyledFigure, literal, new_figure, plain_log_ticks, styled
 from boomlife.signals.summary import ChannelSummary
 from processing.welch import Spectrum
 

@@ -8,7 +8,7 @@ from matplotlib.ticker import LogLocator, NullLocator
 from numpy.typing import NDArray
 
 from boomlife.language import tr
-from boomlife.plots.style import GREY, INK, StyledFigure, literal, new_chart, styled
+from boomlife.plots.style import GREY, INK, StyledFigure, literal, new_chart, short_number, styled
 from processing.welch import Spectrum
 
 _BUCKETS = 400
@@ -35,7 +35,7 @@ def spectrum_figure(spectrum: Spectrum, unit: str | None) -> StyledFigure:
     few_decades = len(density) < 300
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if few_decades else (1,), numticks=12))
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter(lambda value, _: f"{value:g}".replace("e-0", "e-").replace("e+0", "e"))
+        axis.set_major_formatter(short_number)
         axis.set_minor_locator(NullLocator())
     _name_peaks(axes, spectrum)
     return figure

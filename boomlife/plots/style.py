@@ -11,10 +11,12 @@ import matplotlib
 import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
+from matplotlib.ticker import LogLocator, NullLocator
 
 from boomlife.picture_names import picture_name
 from boomlife.plots.rulings import fix_rulings
@@ -127,6 +129,18 @@ def width_em(text: str, *, bold: bool = False) -> float:
 
 def shortened(text: str, letters: int) -> str:
     return text if len(text) <= letters else f"{text[: letters - 1]}…"
+
+
+def short_number(value: float, _: object = None) -> str:
+    """A tick label such as 0.01 or 1e-5. Typeset powers would load matplotlib's slow parser of formulas."""
+    return f"{value:g}".replace("e-0", "e-").replace("e+0", "e")
+
+
+def plain_log_ticks(axis: Axis) -> None:
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 200 * low else (1,)))
+    axis.set_major_formatter(short_number)
+    axis.set_minor_locator(NullLocator())
 
 
 def new_figure(

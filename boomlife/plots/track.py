@@ -6,11 +6,22 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm
-from matplotlib.ticker import NullFormatter
 
 from boomcore.arrays import Floats
 from boomlife.language import tr
-from boomlife.plots.style import AMBER, BLUE, GREY, INK, PALE, RED, StyledFigure, literal, new_figure, styled
+from boomlife.plots.style import (
+    AMBER,
+    BLUE,
+    GREY,
+    INK,
+    PALE,
+    RED,
+    StyledFigure,
+    literal,
+    new_figure,
+    plain_log_ticks,
+    styled,
+)
 from daq.tracks.track import Track, offsets_m
 from processing.usage.duties import Band
 from processing.usage.motion import ACTIVITIES, IDLE, Motion, runs
@@ -118,9 +129,7 @@ def damage_figure(
         drawn = LineCollection(list(lines[harmed]), array=per_km[order][harmed], norm=scale, cmap="inferno_r")
         drawn.set(linewidth=2.5, capstyle="round")
         way.add_collection(drawn)
-        figure.colorbar(drawn, ax=way, label=tr("Damage per km")).ax.yaxis.set_minor_formatter(
-            NullFormatter()
-        )
+        plain_log_ticks(figure.colorbar(drawn, ax=way, label=tr("Damage per km")).ax.yaxis)
         way.plot(*lines[-1, 1], "o", markersize=11, fillstyle="none", color=RED, label=tr("The worst place"))
         way.legend(loc="best")
     way.set_title(literal(channel, 60))

@@ -3,8 +3,17 @@
 import numpy as np
 
 from boomcore.arrays import Floats
-from boomlife.plots.dynamics import plain_log_ticks
-from boomlife.plots.style import AMBER, BLUE, GREY, INK, RED, StyledFigure, new_figure, styled
+from boomlife.plots.style import (
+    AMBER,
+    BLUE,
+    GREY,
+    INK,
+    RED,
+    StyledFigure,
+    new_figure,
+    plain_log_ticks,
+    styled,
+)
 from boomsim import Boom, Limits, RigidBoom, SuspensionFit, Tuning, transmissibility
 
 _LONGEST_DRAWN_HOURS = 1e9

@@ -1,6 +1,5 @@
 """Exact rainflow counting by ASTM E1049, section 5.4.4: no bins, and no gate unless one is asked for."""
 
-import copy
 import math
 from dataclasses import dataclass, replace
 
@@ -264,8 +263,10 @@ class RainflowCounter:
         """The count as if the signal ended here. More blocks may follow."""
         last, residue = self._stream.ending()
         last = gated(last, self._gate)
-        largest = copy.deepcopy(self._largest)
-        largest.add(last)
+        held = self._largest.cycles()
+        largest = Largest(self._largest.floor)
+        for cycles in (held, last):
+            largest.add(cycles)
         located = largest.cycles()
         tally = Cycles.join([self._tally.cycles(), last])
         samples, invalid, step = self._stream.samples, self._stream.invalid, self._tally.step

@@ -12,7 +12,7 @@ import numpy as np
 from numpy import uint64, uintp
 from numpy.typing import NDArray
 
-from boomcore.compiling import kernel
+from boomcore.compiling import kernel, part_of_kernel
 from processing.rainflow import four_point
 from processing.rainflow.bits import LANES, all_finite, greater, lowest_bit
 from processing.rainflow.four_point import Rows
@@ -20,19 +20,31 @@ from processing.rainflow.four_point import Rows
 _CHUNK_SAMPLES = 8192  # its reversals stay in the processor's nearest caches
 _ONE, _TOP, _EVEN_BITS = uint64(1), uint64(LANES - 1), uint64(0x5555555555555555)
 
-push = kernel(four_point.push)
+push, _push = kernel(four_point.push), part_of_kernel(four_point.push)
+
+
+def new_scratch() -> tuple[NDArray, NDArray]:
+    """Room for a chunk's reversals. Allocating in a kernel would add much to its compilation."""
+    return np.empty(_CHUNK_SAMPLES + 2 * LANES), np.empty(_CHUNK_SAMPLES + 2 * LANES, np.int64)
 
 
 @kernel
 def count_block(
-    samples: NDArray, first_index: int, tip: tuple, stack: tuple, depth: int, rows: Rows, row: int
+    samples: NDArray,
+    first_index: int,
+    tip: tuple,
+    stack: tuple,
+    depth: int,
+    rows: Rows,
+    row: int,
+    scratch: tuple,
 ) -> tuple:
     """Append the cycles that close in `samples` to `rows`, and return the new tip, depth and row.
 
     The tip is the value, index and direction of the last valid sample, not yet known to be a reversal,
     and the number of invalid samples so far.
     """
-    values, indices = np.empty(_CHUNK_SAMPLES + 2 * LANES), np.empty(_CHUNK_SAMPLES + 2 * LANES, np.int64)
+    values, indices = scratch
     for start in range(0, len(samples), _CHUNK_SAMPLES):
         chunk = samples[start : start + _CHUNK_SAMPLES]
         points, tip = _find_reversals(chunk, first_index + start, tip, values, indices)
@@ -41,11 +53,11 @@ def count_block(
             points, row = _sieve(values, indices, points, rows, row)
             if 8 * points > 7 * before:
                 break
-        depth, row = push(values[:points], indices[:points], stack, depth, rows, row)
+        depth, row = _push(values[:points], indices[:points], stack, depth, rows, row)
     return tip, depth, row
 
 
-@kernel
+@part_of_kernel
 def _find_reversals(
     samples: NDArray, first_index: int, tip: tuple, values: NDArray, indices: NDArray
 ) -> tuple:
@@ -85,7 +97,7 @@ def _find_reversals(
     return points, (last, last_index, direction, invalid)
 
 
-@kernel
+@part_of_kernel
 def _sieve(values: NDArray, indices: NDArray, points: int, rows: Rows, row: int) -> tuple:
     """Take out each range that is smaller than the one before and no larger than the one after.
 
@@ -116,6 +128,6 @@ def _sieve(values: NDArray, indices: NDArray, points: int, rows: Rows, row: int)
     return kept, row
 
 
-@kernel
+@part_of_kernel
 def _low_bits(count: int) -> uint64:
     return ~uint64(0) if count >= LANES else (_ONE << uint64(max(count, 0))) - _ONE

@@ -114,7 +114,7 @@ class CycleStream:
 
     def fill(self, samples: NDArray, rows: tuple, filled: int) -> tuple[tuple, int]:
         """Write cycles after the first `filled` rows, which are moved to larger arrays if need be."""
-        from processing.rainflow.kernels import count_block
+        from processing.rainflow.kernels import count_block, new_scratch
 
         for part in slices(as_samples(samples), SLICE_SAMPLES):
             room = self._depth + len(part)
@@ -123,7 +123,7 @@ class CycleStream:
                 _with_room(rows, filled, filled + room),
             )
             self._tip, self._depth, filled = count_block(
-                part, self.samples, self._tip, self._stack, self._depth, rows, filled
+                part, self.samples, self._tip, self._stack, self._depth, rows, filled, new_scratch()
             )
             self.samples += len(part)
         return rows, filled

@@ -39,7 +39,7 @@ class Tally:
     def cycles(self) -> Cycles:
         from processing.rainflow.tally_kernels import LOWEST_VALLEY
 
-        lines, sizes = np.nonzero(self._ripples)
+        lines, sizes = np.divmod(np.flatnonzero(self._ripples > 0), self._ripples.shape[1])
         ripples = Cycles(
             sizes.astype(np.float64), LOWEST_VALLEY + lines + 0.5 * sizes, self._ripples[lines, sizes]
         )

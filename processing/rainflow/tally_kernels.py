@@ -4,7 +4,7 @@ import numpy as np
 from numpy import uint64, uintp
 from numpy.typing import NDArray
 
-from boomcore.compiling import kernel
+from boomcore.compiling import kernel, part_of_kernel
 
 # A mean matters far less to damage than a range does, so its cells are this much wider.
 MEAN_STEPS = 16
@@ -76,7 +76,7 @@ def copy_above(floor: float, source: tuple, row: int, target: tuple, filled: int
     return len(ranges), filled
 
 
-@kernel
+@part_of_kernel
 def _cell(size: float, mean: float, density: float) -> tuple[float, float]:
     # Adding zero turns -0.0, which has other bits, into 0.0.
     if density:
@@ -84,7 +84,7 @@ def _cell(size: float, mean: float, density: float) -> tuple[float, float]:
     return size, mean + 0.0
 
 
-@kernel
+@part_of_kernel
 def _hash(cell: tuple[float, float]) -> uint64:
     half = uint64(32)
     size, mean = np.float64(cell[0]).view(uint64), np.float64(cell[1]).view(uint64)
