@@ -1,6 +1,7 @@
 """The command line. A command's module is imported only when that command runs."""
 
 import atexit
+import ctypes
 import gc
 import glob
 import importlib
@@ -20,6 +21,7 @@ OUT_OF_MEMORY = 1
 BAD_INPUT = 2
 OUR_FAULT = 70  # EX_SOFTWARE of sysexits.h
 INTERRUPTED = 130
+_M_ARENA_MAX = -8  # of malloc.h
 # Libraries' arguments that an option of another name sets.
 _SET_BY = {"indices": "channel", "unshunted": "zero", "windows_s": "window"}
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000  # at Python's 700, collecting takes a fifth of imports and drawing
@@ -198,6 +200,9 @@ def _tune_process() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)  # or Python searches every object for garbage on its way out
+    # glibc gives each thread a heap of its own, and keeps what was freed in it from the others.
+    if sys.platform == "linux" and (set_option := getattr(ctypes.CDLL(None), "mallopt", None)):
+        set_option(_M_ARENA_MAX, 1)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
