@@ -146,7 +146,8 @@ def test_results_are_shown_as_tables(cli, run, arguments, heading):
 )
 def test_impossible_requests_name_the_file_and_write_nothing(cli, run, tmp_path, arguments, cause):
     command, *options = arguments.split()
-    outcome = cli(command, run, *options, "--plot" if command == "modes" else "--out", tmp_path / "out.csv")
+    flag, name = ("--plot", "out.png") if command == "modes" else ("--out", "out.csv")
+    outcome = cli(command, run, *options, flag, tmp_path / name)
     assert outcome.status == 2
     assert cause in outcome.stderr
     assert outcome.stderr.count(run.name) == 1
