@@ -52,7 +52,7 @@ class LocalExecutor:
 
         pool = ThreadPoolExecutor(workers)
         try:
-            # No job waits in the queue: a day's pass beside the assessment of the last takes 250 MB more.
+            # No job waits in the queue: a day's pass beside the assessment of the last needs more memory.
             for future in _in_order(lambda number: pool.submit(run, number), len(jobs), workers):
                 yield future.result()
         finally:
